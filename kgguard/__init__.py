@@ -1,0 +1,1 @@
+"""kgguard keeps a changing Neo4j knowledge graph consistent."""

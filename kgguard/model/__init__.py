@@ -1,0 +1,1 @@
+"""Frozen values: schema, formulas, rules, facts, changes and errors. No I/O."""
