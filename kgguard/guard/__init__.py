@@ -1,0 +1,1 @@
+"""The guarded transaction: capture, closure, checks and schema changes."""

@@ -1,0 +1,1 @@
+"""Text to model and back: lexer, parser, name resolution and printer."""

@@ -1,0 +1,125 @@
+"""Cypher's tokens, which are also the tokens of declarations."""
+
+import re
+from collections.abc import Callable
+from enum import Enum
+from typing import NamedTuple
+
+from kgguard.model.errors import InputError
+from kgguard.model.source import Position, Source
+
+
+class Kind(Enum):
+    WORD = "word"
+    QUOTED = "quoted"
+    STRING = "string"
+    NUMBER = "number"
+    PARAMETER = "parameter"
+    SYMBOL = "symbol"
+    END = "end"
+
+
+class Token(NamedTuple):
+    """`value` has no quotes, escapes or `$`. `word` is a bare word in upper case, or a symbol, and otherwise empty."""
+
+    kind: Kind
+    value: str
+    word: str
+    start: int
+    end: int
+
+    @property
+    def is_name(self) -> bool:
+        return self.kind is Kind.WORD or self.kind is Kind.QUOTED
+
+
+# Neo4j's white space includes the four separator controls, which \s covers, and the Mongolian vowel separator.
+_SPACE = r"\s\u180e"
+# Neo4j also reads typographic dashes and angle brackets as parts of an arrow.
+_ARROW_PARTS = (
+    dict.fromkeys("\u00ad\u2010\u2011\u2012\u2013\u2014\u2015\ufe58\ufe63\uff0d", "-")
+    | dict.fromkeys("\u27e8\u3008\ufe64\uff1c", "<")
+    | dict.fromkeys("\u27e9\u3009\ufe65\uff1e", ">")
+)
+_LETTER = rf"[^\x00-\x7f{_SPACE}{''.join(_ARROW_PARTS)}]"
+_NAME_PART = rf"(?:[A-Za-z0-9_$]|{_LETTER})"
+_BACKTICKED = r"`(?:[^`]|``)*+`"
+_TOKEN = re.compile(
+    rf"""
+    (?P<skip>[{_SPACE}]+|//[^\r\n]*|/\*.*?\*/)
+    |(?P<word>(?:[A-Za-z_]|{_LETTER}){_NAME_PART}*+)
+    |(?P<number>(?:[0-9][0-9_]*(?:\.[0-9][0-9_]*)?|\.[0-9][0-9_]*)(?:[eE][+-][0-9])?{_NAME_PART}*+)
+    |(?P<string>'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+")
+    |(?P<quoted>{_BACKTICKED})
+    |(?P<parameter>\$(?!(?i:all|any)\s*\()(?:{_NAME_PART}++|{_BACKTICKED}))
+    |(?P<open>/\*|['"`])
+    |(?P<symbol><>|<=|>=|=~|!=|\+=|\.\.|::|\|\||.)
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_UNCLOSED = {"/*": "comment", "`": "backticked name", "'": "string", '"': "string"}
+_UNICODE_ESCAPE = re.compile(r"\\\\|\\u([0-9a-fA-F]{4})")
+_STRING_ESCAPE = re.compile(r"\\(.)", re.DOTALL)
+_ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", "'": "'", '"': '"', "\\": "\\"}
+
+
+def tokenize(source: Source) -> list[Token]:
+    """All tokens of a source, without white space and comments, and then one END token."""
+    text, place = _decode_unicode_escapes(source.text)
+    tokens = []
+    for found in _TOKEN.finditer(text):
+        group = found.lastgroup
+        if group == "skip":
+            continue
+        raw, start, end = found.group(), place(found.start()), place(found.end())
+        if group == "word":
+            tokens.append(Token(Kind.WORD, raw, raw.upper() if raw.isascii() else "", start, end))
+        elif group == "symbol":
+            tokens.append(Token(Kind.SYMBOL, raw, _ARROW_PARTS.get(raw, raw), start, end))
+        elif group == "number":
+            tokens.append(Token(Kind.NUMBER, raw, "", start, end))
+        elif group == "string":
+            tokens.append(Token(Kind.STRING, _unescape(raw[1:-1]), "", start, end))
+        elif group == "quoted":
+            tokens.append(Token(Kind.QUOTED, _unquote(raw), "", start, end))
+        elif group == "parameter":
+            tokens.append(Token(Kind.PARAMETER, _unquote(raw[1:]), "", start, end))
+        else:
+            raise InputError("syntax", f"This {_UNCLOSED[raw]} is never closed.", at=Position(source, start))
+    tokens.append(Token(Kind.END, "", "", len(source.text), len(source.text)))
+    return tokens
+
+
+def _decode_unicode_escapes(text: str) -> tuple[str, Callable[[int], int]]:
+    """The text as Neo4j's lexer sees it, and a map from its offsets to the original's.
+
+    Neo4j replaces `\\uXXXX` before it looks for tokens, so an escaped quote or backtick ends a string or a name.
+    A lexer that disagreed would take code for text, and miss a write.
+    """
+    if "\\u" not in text:
+        return text, int
+    pieces: list[str] = []
+    offsets: list[int] = []
+    done = 0
+    for found in _UNICODE_ESCAPE.finditer(text):
+        if found.group(1):
+            pieces += text[done : found.start()], chr(int(found.group(1), 16))
+            offsets += range(done, found.start() + 1)
+            done = found.end()
+    pieces.append(text[done:])
+    offsets += range(done, len(text) + 1)
+    return "".join(pieces), offsets.__getitem__
+
+
+def _unescape(body: str) -> str:
+    if "\\" in body:
+        body = _STRING_ESCAPE.sub(lambda found: _ESCAPED.get(found.group(1), found.group()), body)
+    return _join_surrogates(body)
+
+
+def _unquote(name: str) -> str:
+    return _join_surrogates(name[1:-1].replace("``", "`")) if name.startswith("`") else name
+
+
+def _join_surrogates(text: str) -> str:
+    return text if text.isascii() else text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")

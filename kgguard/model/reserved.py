@@ -1,0 +1,38 @@
+"""The names that kgguard keeps for itself in the database."""
+
+PREFIXES = ("_Kg", "_KG", "_kg")
+
+GUARDED = "_Kg"
+"""The label of every node that the history knows."""
+
+META = "_KgMeta"
+"""The label of every bookkeeping node."""
+
+ID = "_kg"
+"""The key of the stable id, on nodes and on relationships. The two share one sequence."""
+
+INFERRED = "_kg_inferred"
+"""On a node, the list of its inferred labels. On a relationship, true if it is inferred. Otherwise absent."""
+
+FOREIGN_LABELS = (
+    "_GraphConfig",
+    "_NsPrefDef",
+    "_MapDef",
+    "_MapNs",
+    "_n10sValidatorConfig",
+    "__Neo4jMigration",
+    "__Neo4jMigrationsLock",
+    "__LiquibaseChangeLog",
+    "__LiquibaseChangeSet",
+    "__LiquibaseContext",
+    "__LiquibaseLabel",
+    "__LiquibaseLock",
+    "__LiquibaseTag",
+)
+"""Other tools' bookkeeping, which kgguard neither adopts nor checks."""
+
+UNGUARDED_LABELS = frozenset({META, *FOREIGN_LABELS})
+
+
+def is_reserved(name: str) -> bool:
+    return name.startswith(PREFIXES)

@@ -1,0 +1,1 @@
+"""The only code that imports the Neo4j driver: connection, lock, identity and journal."""
