@@ -35,6 +35,16 @@ class Unavailable(Error):
     exit_code = 3
 
 
+class CypherError(InputError):
+    """Neo4j refused or failed a statement. The driver's own exception is the `__cause__`."""
+
+    neo4j_code: str = ""
+
+
+class Interrupted(Unavailable):
+    """A failure that may pass, such as a deadlock or a lost connection. Nothing was committed."""
+
+
 class BudgetExceeded(Error):
     """A search or a loop ran out of its budget before it had an answer."""
 

@@ -1,0 +1,108 @@
+"""Running statements on one Neo4j database."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import neo4j
+
+from kgguard.model.errors import Error, InputError
+from kgguard.store.failures import translated
+
+Parameters = Mapping[str, Any]
+
+
+class Answer(NamedTuple):
+    """All that a statement returned. `summary` is the driver's."""
+
+    keys: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    summary: neo4j.ResultSummary
+
+
+class Transaction:
+    """An open Neo4j transaction, with a session of its own."""
+
+    def __init__(self, database: "Database", session: neo4j.Session, transaction: neo4j.Transaction) -> None:
+        self.database = database
+        self._session = session
+        self._transaction = transaction
+        self.bookmarks = neo4j.Bookmarks()
+
+    def run(self, text: str, parameters: Parameters | None = None) -> Answer:
+        with translated(), _sendable():
+            return _fetch(self._transaction.run(text, dict(parameters or {})))
+
+    def stream(self, text: str, parameters: Parameters | None = None) -> Iterator[Sequence[Any]]:
+        """Rows as they arrive. Running another statement meanwhile makes the driver hold the rest in memory."""
+        with translated(), _sendable():
+            yield from self._transaction.run(text, dict(parameters or {}))
+
+    def read_committed(self, text: str, parameters: Parameters | None = None) -> Answer:
+        """Reads on a second connection, which sees none of this transaction's writes."""
+        return self.database.run(text, parameters)
+
+    def commit(self) -> None:
+        try:
+            with translated():
+                self._transaction.commit()
+                self.bookmarks = self._session.last_bookmarks()
+        finally:
+            self.close()
+
+    def close(self) -> None:
+        """Rolls back unless it has committed. A lost connection has rolled back by itself."""
+        with suppress(Error), translated():
+            self._session.close()
+
+
+@dataclass(frozen=True)
+class Database:
+    """A driver and a database name. `session_options` go to every session: bookmarks, an impersonated user."""
+
+    driver: neo4j.Driver
+    name: str | None = None
+    session_options: Mapping[str, Any] = field(default_factory=dict)
+
+    def run(self, text: str, parameters: Parameters | None = None) -> Answer:
+        """One statement in a transaction of its own, on the leader."""
+        with translated(), _sendable(), self._session(neo4j.WRITE_ACCESS, -1) as session:
+            return _fetch(session.run(text, dict(parameters or {})))
+
+    def read(self, text: str, parameters: Parameters | None = None) -> Answer:
+        """One statement that Neo4j refuses if it writes."""
+        with translated(), _sendable(), self._session(neo4j.READ_ACCESS, -1) as session:
+            return _fetch(session.run(text, dict(parameters or {})))
+
+    def stream(self, text: str, parameters: Parameters | None = None, *, batch: int = 2000) -> Iterator[Sequence[Any]]:
+        """Like `run`, holding only a batch of rows at a time."""
+        with translated(), _sendable(), self._session(neo4j.WRITE_ACCESS, batch) as session:
+            yield from session.run(text, dict(parameters or {}))
+
+    def begin(self, *, metadata: Mapping[str, Any] | None = None, timeout: float | None = None) -> Transaction:
+        """A transaction on the leader."""
+        with translated():
+            session = self._session(neo4j.WRITE_ACCESS, 2000)
+            try:
+                return Transaction(self, session, session.begin_transaction(dict(metadata or {}), timeout))
+            except BaseException:
+                session.close()
+                raise
+
+    def _session(self, access: str, fetch_size: int) -> neo4j.Session:
+        options = {"bookmark_manager": self.driver.execute_query_bookmark_manager, **self.session_options}
+        return self.driver.session(database=self.name, default_access_mode=access, fetch_size=fetch_size, **options)
+
+
+def _fetch(result: neo4j.Result) -> Answer:
+    rows = list(result)
+    return Answer(result.keys(), rows, result.consume())
+
+
+@contextmanager
+def _sendable() -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, TypeError, OverflowError) as failure:
+        raise InputError("bad-value", f"A value cannot be sent to Neo4j: {failure}") from failure
