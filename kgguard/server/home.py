@@ -72,7 +72,7 @@ class Home:
 
     def check_release(self, version: str) -> None:
         last = self.release()
-        if last and is_newer(last, version):
+        if last and is_newer(last, version) and self._databases.exists():
             raise Unavailable(
                 "server-release-older",
                 f"The data in {self.path} belongs to Neo4j {last}, and the older {version} cannot open it.",

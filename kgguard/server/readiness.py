@@ -22,7 +22,7 @@ def await_ready(home: Home, process: psutil.Process, port: int) -> None:
     deadline = time.monotonic() + _START_SECONDS
     while " Started." not in _console(home):
         if not is_alive(process):
-            code = PORT_TAKEN if "is already in use" in _console(home) else "server-start-failed"
+            code = PORT_TAKEN if "PortBindException" in _console(home) else "server-start-failed"
             raise _failure(home, code, "ended while starting")
         if time.monotonic() > deadline:
             raise _failure(home, "server-start-failed", f"did not start within {_START_SECONDS} seconds")

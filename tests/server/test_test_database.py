@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import neo4j
@@ -92,3 +93,10 @@ def test_another_server_is_wiped_only_with_consent(driver: neo4j.Driver, neo4j_s
 def test_unclear_settings_fail(settings: dict[str, str], complaint: str, tmp_path: Path) -> None:
     with pytest.raises(pytest.fail.Exception, match=complaint):
         provide_server(settings, tmp_path)
+
+
+def test_sessions_default_to_the_test_database(neo4j_server: Neo4jServer) -> None:
+    with replace(neo4j_server, database="system").connect() as driver:
+        assert driver.execute_query("SHOW DATABASES").summary.database == "system"
+        with pytest.raises(neo4j.exceptions.ClientError):
+            driver.execute_query("MATCH (n) RETURN n")
