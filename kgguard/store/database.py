@@ -28,7 +28,7 @@ class Transaction:
         self.database = database
         self._session = session
         self._transaction = transaction
-        self.bookmarks = neo4j.Bookmarks()
+        self.bookmarks: neo4j.Bookmarks | None = None
 
     def run(self, text: str, parameters: Parameters | None = None) -> Answer:
         with translated(), _sendable():

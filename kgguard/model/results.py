@@ -1,0 +1,206 @@
+"""What the library returns. `model_dump(mode="json")` of a result is what `--json` prints."""
+
+import base64
+import math
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer
+
+from kgguard.model.errors import Error
+from kgguard.model.states import NodeState
+
+LISTED = 10_000
+"""Side effects and violations are listed up to this many, and counted beyond."""
+
+
+def json_value(value: Any) -> Any:
+    """Times and durations become ISO 8601, points maps, bytes base64, and NaN and the infinities their names."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else {"nan": "NaN", "inf": "Infinity", "-inf": "-Infinity"}[repr(value)]
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json")
+    if isinstance(value, Mapping):
+        return {key: json_value(item) for key, item in value.items()}
+    if isinstance(value, bytes | bytearray):
+        return base64.b64encode(value).decode()
+    if hasattr(value, "srid"):
+        return {"srid": value.srid, **dict(zip("xyz", map(json_value, value), strict=False))}
+    if to_text := getattr(value, "iso_format", None) or getattr(value, "isoformat", None):
+        return to_text()
+    if hasattr(value, "to_native"):
+        return json_value(value.to_native())
+    return [json_value(item) for item in value] if isinstance(value, list | tuple) else str(value)
+
+
+Value = Annotated[Any, PlainSerializer(json_value, when_used="json")]
+Values = Annotated[dict[str, Any], PlainSerializer(json_value, when_used="json")]
+
+
+class Result(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class _HasProperties(Result):
+    def __getitem__(self, key: str) -> Any:
+        return self.__dict__["properties"][key]
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self.__dict__["properties"].get(key, default)
+
+
+class Node(_HasProperties):
+    """`node["name"]` reads a property. `name` says which node it is, by class and key; it is not in the JSON."""
+
+    labels: list[str]
+    properties: Values
+    name: str = Field(default="", exclude=True, repr=False)
+
+    @classmethod
+    def of(cls, state: NodeState, name: str = "") -> "Node":
+        return cls(labels=sorted(state.labels), properties=dict(state.properties), name=name)
+
+
+class Link(_HasProperties):
+    type: str
+    start: Node
+    end: Node
+    properties: Values
+
+
+class Path(Result):
+    nodes: list[Node]
+    relationships: list[Link]
+
+
+class NodeFact(Result):
+    node: Node
+
+
+class LabelFact(Result):
+    label: str
+    node: Node
+
+
+class NodePropertyFact(Result):
+    property: str
+    value: Value
+    node: Node
+
+
+class LinkPropertyFact(Result):
+    property: str
+    value: Value
+    relationship: Link
+
+
+class DeclarationFact(Result):
+    declaration: str
+
+
+Fact = NodeFact | LabelFact | Link | NodePropertyFact | LinkPropertyFact | DeclarationFact
+
+
+class Violation(Result):
+    """`found` says what was found against what is allowed. `message` is the constraint's own, or else the same."""
+
+    constraint: str
+    message: str
+    nodes: list[Node]
+    found: str = ""
+    declared_at: str | None = None
+
+
+class SideEffects(Result):
+    """What the guard added to a write. With `truncated`, the lists are shorter than their totals."""
+
+    added: list[Fact] = []
+    removed: list[Fact] = []
+    added_total: int = 0
+    removed_total: int = 0
+    truncated: bool = False
+
+
+class Rows(Result):
+    """Iterating over it gives the rows."""
+
+    rows: list[Values] = []
+    columns: list[str] = []
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:  # type: ignore[override]
+        return iter(self.rows)
+
+
+class Summary(Result):
+    """How much a write changed, its side effects included."""
+
+    nodes_added: int = 0
+    nodes_removed: int = 0
+    nodes_changed: int = 0
+    relationships_added: int = 0
+    relationships_removed: int = 0
+    relationships_changed: int = 0
+    declarations_added: list[str] = []
+    declarations_removed: list[str] = []
+    tolerated: int = 0
+
+
+class Outcome(Result):
+    """A write that was accepted.
+
+    `version` is the graph's version after it: a new one if `changed`, unless it was a `dry_run`. `rows` are those
+    of the last statement that has columns. `warnings` are the violations of constraints that only warn, and
+    `notes` remarks on the declarations.
+    """
+
+    ok: bool = True
+    version: int
+    changed: bool
+    dry_run: bool = False
+    rows: list[Values] = []
+    columns: list[str] = []
+    side_effects: SideEffects = SideEffects()
+    summary: Summary = Summary()
+    warnings: list[Violation] = []
+    warnings_total: int = 0
+    notes: list[str] = []
+
+
+class Audit(Result):
+    """What `check` found.
+
+    `violations` are broken constraints, stale inferences (constraint `inference`) and writes that bypassed the
+    guard (constraint `history`). Those in `tolerated` and `warnings` leave it `ok`.
+    """
+
+    ok: bool
+    version: int | None
+    violations: list[Violation]
+    tolerated: list[Violation]
+    warnings: list[Violation]
+    violations_total: int
+    tolerated_total: int
+    warnings_total: int
+    truncated: bool
+
+
+class StoredSchema(Result):
+    text: str
+    version: int
+
+
+class Rejected(Error):
+    """The guard refused a write. Nothing was changed. `total` also counts the violations that are not listed."""
+
+    exit_code = 1
+
+    def __init__(self, violations: list[Violation], total: int | None = None) -> None:
+        self.violations = violations
+        self.total = len(violations) if total is None else total
+        more = f" (and {self.total - 1:,} more)" if self.total > 1 else ""
+        super().__init__("rejected", f"Refused by {violations[0].constraint}: {violations[0].message}{more}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.violations, self.total)

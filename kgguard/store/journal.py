@@ -1,0 +1,140 @@
+"""The journal: one bookkeeping node per version. A version never changes once it is written."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Any, NamedTuple
+
+from kgguard.model.errors import InputError, Unavailable, suggest
+from kgguard.model.versions import Changes, Tally, Version, read_version
+from kgguard.store.head import Head, Run, read_head
+from kgguard.store.packing import pack, unpack
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_PAGE = 200
+_IN_RANGE = "CYPHER 5 MATCH (v:_KgVersion) WHERE $first <= v._kg_version <= $last"
+_HEADER = """v{._kg_version, ._kg_time, ._kg_recorded, ._kg_author, ._kg_message, ._kg_tag, ._kg_counts,
+._kg_schema_version}"""
+
+
+class SchemaRecord(NamedTuple):
+    """The canonical text, and for each declaration the place where it was written."""
+
+    text: str = ""
+    places: Mapping[str, str] = {}
+
+
+def microseconds(moment: datetime) -> int:
+    return (moment - _EPOCH) // timedelta(microseconds=1)
+
+
+def moment_of(count: int) -> datetime:
+    return _EPOCH + timedelta(microseconds=count)
+
+
+def tally(changes: Sequence[Sequence[Any]]) -> Tally:
+    added, removed = sum(change[-2] is None for change in changes), sum(change[-1] is None for change in changes)
+    return Tally(added=added, removed=removed, changed=len(changes) - added - removed)
+
+
+def version_properties(
+    head: Head,
+    changes: Changes,
+    *,
+    writer: str,
+    author: str | None,
+    message: str | None,
+    tag: str | None,
+    schema: SchemaRecord | None,
+) -> dict[str, Any]:
+    """The node of the version that `head` is about to stand at."""
+    tallies = tally(changes.nodes), tally(changes.links)
+    return {
+        "_kg_version": head.version,
+        "_kg_time": head.time,
+        "_kg_recorded": head.now,
+        "_kg_writer": writer,
+        "_kg_author": author,
+        "_kg_message": message,
+        "_kg_tag": tag,
+        "_kg_counts": [count for each in tallies for count in (each.added, each.removed, each.changed)],
+        "_kg_changes": pack(changes),
+        "_kg_schema_version": head.schema_version,
+        "_kg_schema": schema and schema.text,
+        "_kg_places": schema and json.dumps(schema.places),
+    }
+
+
+@dataclass(frozen=True)
+class Journal:
+    """Reads only, and takes no lock."""
+
+    run: Run
+
+    def head(self) -> Head:
+        return read_head(self.run)
+
+    def versions(self, first: int, last: int) -> list[Version]:
+        """Both included, oldest first, without their changes."""
+        text = f"{_IN_RANGE} RETURN {_HEADER} ORDER BY v._kg_version"
+        return [_version(row[0]) for row in self.run(text, {"first": first, "last": last}).rows]
+
+    def changes(self, first: int, last: int) -> Iterator[tuple[int, Changes]]:
+        """Both included, oldest first."""
+        text = f"{_IN_RANGE} RETURN v._kg_version, v._kg_changes ORDER BY v._kg_version"
+        for start in range(max(first, 1), last + 1, _PAGE):
+            end = min(start + _PAGE - 1, last)
+            rows = self.run(text, {"first": start, "last": end}).rows
+            if missing := set(range(start, end + 1)) - {row[0] for row in rows}:
+                message = f"Version {min(missing)} is missing from the history: it was deleted outside the guard."
+                raise Unavailable("history-damaged", message, hint="Restore a backup, or detach and adopt again.")
+            yield from ((number, unpack(packed)) for number, packed in rows)
+
+    def schema(self, version: int) -> SchemaRecord:
+        """The schema in force at a version."""
+        text = """CYPHER 5 MATCH (v:_KgVersion {_kg_version: $version})
+        MATCH (declaring:_KgVersion {_kg_version: v._kg_schema_version})
+        RETURN declaring._kg_schema, declaring._kg_places"""
+        rows = self.run(text, {"version": version}).rows if version else []
+        return SchemaRecord(rows[0][0], json.loads(rows[0][1])) if rows else SchemaRecord()
+
+    def tagged(self, tag: str) -> int | None:
+        rows = self.run("CYPHER 5 MATCH (v:_KgVersion {_kg_tag: $tag}) RETURN v._kg_version", {"tag": tag}).rows
+        return int(rows[0][0]) if rows else None
+
+    def writer_of(self, version: int) -> str | None:
+        text = "CYPHER 5 MATCH (v:_KgVersion {_kg_version: $version}) RETURN v._kg_writer"
+        return next((row[0] for row in self.run(text, {"version": version}).rows), None)
+
+    def find(self, name: int | str | datetime, head: Head) -> int:
+        """The number of the version with this number or tag, or of the last one that took effect by this time."""
+        named = read_version(name) if isinstance(name, str) else name
+        if isinstance(named, datetime):
+            text = """CYPHER 5 MATCH (v:_KgVersion) WHERE v._kg_time <= $time
+            WITH v._kg_time AS time ORDER BY time DESC LIMIT 1
+            MATCH (v:_KgVersion {_kg_time: time}) RETURN max(v._kg_version)"""
+            return min(self.run(text, {"time": microseconds(named.astimezone())}).rows[0][0] or 0, head.version)
+        number = self.tagged(named) if isinstance(named, str) else named
+        if number is None:
+            tags = self.run("CYPHER 5 MATCH (v:_KgVersion) WHERE v._kg_tag IS NOT NULL RETURN v._kg_tag", None).rows
+            hint = suggest(str(named), (row[0] for row in tags)) or "A version is a number, a tag or an ISO 8601 time."
+            raise InputError("unknown-version", f"No version has the tag {named}.", hint=hint)
+        if not 0 <= number <= head.version:
+            raise InputError("unknown-version", f"There is no version {number}.", hint=f"The last is {head.version}.")
+        return number
+
+
+def _version(stored: Mapping[str, Any]) -> Version:
+    counts = stored["_kg_counts"]
+    return Version(
+        version=stored["_kg_version"],
+        time=moment_of(stored["_kg_time"]),
+        recorded=moment_of(stored["_kg_recorded"]),
+        author=stored["_kg_author"],
+        message=stored["_kg_message"],
+        tag=stored["_kg_tag"],
+        nodes=Tally(added=counts[0], removed=counts[1], changed=counts[2]),
+        relationships=Tally(added=counts[3], removed=counts[4], changed=counts[5]),
+        schema_changed=stored["_kg_schema_version"] == stored["_kg_version"],
+    )
