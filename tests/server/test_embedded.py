@@ -1,7 +1,6 @@
 """Real servers. A start costs about ten seconds, so the first tests share one and the last ones follow a story."""
 
 import json
-import os
 import shutil
 import socket
 import stat
@@ -27,8 +26,9 @@ from kgguard.server.process import is_alive
 from tests.server.mirror import Mirror
 
 START = """
-import json, pathlib, sys
+import json, os, pathlib, sys
 from kgguard.server import DEFAULT_RELEASE, EmbeddedServer
+os.environ["LC_ALL"] = "C"  # Java cannot open an accented path if it inherits this.
 info = EmbeddedServer(pathlib.Path(sys.argv[1]), release=DEFAULT_RELEASE).start()
 print(json.dumps({"pid": info.pid, "started": info.started}))
 """
@@ -44,7 +44,6 @@ class Race:
 def start_command(home: Path) -> subprocess.Popen[str]:
     return subprocess.Popen(
         [sys.executable, "-W", "error", "-c", START, home],
-        env=os.environ | {"LC_ALL": "C"},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
@@ -67,10 +66,9 @@ def assert_only_bolt_is_open(info: ServerInfo) -> None:
     assert {(each.type, *each.laddr) for each in sockets} == {(socket.SOCK_STREAM, "127.0.0.1", port_of(info))}
 
 
-def record_when(home: Path, condition: Callable[[Record], bool]) -> Record:
-    deadline = time.monotonic() + 600
-    while not ((record := Home(home).record()) and condition(record)):
-        assert time.monotonic() < deadline
+def next_launch(home: Path, *, after_pid: int | None, starter_ended: Callable[[], bool]) -> Record:
+    while not (record := Home(home).record()) or record.pid == after_pid:
+        assert not starter_ended()
         time.sleep(0.01)
     return record
 
@@ -181,7 +179,7 @@ def test_a_copied_record_does_not_reach_the_original_server(race: Race, tmp_path
 
 def test_an_interrupted_start_then_a_crash_then_a_stolen_port(server: EmbeddedServer) -> None:
     with start_command(server.home) as command:
-        launched = record_when(server.home, lambda record: True)
+        launched = next_launch(server.home, after_pid=None, starter_ended=lambda: command.poll() is not None)
         command.kill()
     assert server.running() is None
     first = server.start()
@@ -192,7 +190,7 @@ def test_an_interrupted_start_then_a_crash_then_a_stolen_port(server: EmbeddedSe
     assert server.running() is None
     with ThreadPoolExecutor(1) as pool:
         restart = pool.submit(server.start)
-        relaunched = record_when(server.home, lambda record: record.pid != first.pid)
+        relaunched = next_launch(server.home, after_pid=first.pid, starter_ended=restart.done)
         with socket.create_server(("127.0.0.1", relaunched.port)) as thief:
             second = restart.result()
             thief.setblocking(False)
