@@ -1,0 +1,166 @@
+"""Keeps kgguard's labels and keys out of the values of expressions."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+
+from kgguard.compiler.instrument import fragments
+from kgguard.compiler.instrument.rewriter import Edit, Rewriter, Rewritten, insert, replace
+from kgguard.compiler.instrument.scope import ELEMENTS, Holds, Scope, combined
+from kgguard.language.outline import tree
+from kgguard.language.outline.tree import Expression
+
+_AGGREGATES = frozenset(
+    {"avg", "collect", "count", "max", "min", "percentilecont", "percentiledisc", "stdev", "stdevp", "sum"}
+    | {"collect_list", "percentile_cont", "percentile_disc", "stdev_samp", "stdev_pop"}
+)
+_PLAIN_RESULT = frozenset({"count", "elementid", "id", "type", "size", "length", "exists", "valuetype", "sum", "avg"})
+_OPERATORS = {"&": "AND", ":": "AND", "|": "OR", "!": "NOT", "(": "(", ")": ")"}
+
+
+class ExpressionRewriter(Rewriter, ABC):
+    @abstractmethod
+    def pattern_expression(self, found: tree.PatternTest | tree.PatternComprehension, scope: Scope) -> Rewritten: ...
+
+    @abstractmethod
+    def subquery_expression(self, found: tree.SubqueryExpression, scope: Scope) -> Rewritten: ...
+
+    def edits(self, expressions: Iterable[Expression | None], scope: Scope) -> list[Edit]:
+        return [replace(one, self.expression(one, scope).text) for one in expressions if one is not None]
+
+    def expression(self, found: Expression, scope: Scope) -> Rewritten:
+        match found:
+            case tree.Variable():
+                return Rewritten(self.original(found), scope.find(found.name) or Holds.ANYTHING)
+            case tree.Lookup():
+                return self._lookup(found, scope)
+            case tree.Grouping():
+                inner = self.expression(found.inner, scope)
+                return Rewritten(self.splice(found, [replace(found.inner, inner.text)]), inner.holds)
+            case tree.Compound():
+                whole = self._composite(found, found.parts, scope)
+                return Rewritten(whole.text, Holds.PLAIN) if found.boolean else whole
+            case tree.MapLiteral():
+                return self._composite(found, found.values, scope)
+            case tree.MapProjection():
+                return self._projection(found, scope)
+            case tree.Call():
+                return self._call(found, scope)
+            case tree.Equality():
+                return self._equality(found, scope)
+            case tree.Iteration():
+                return self._iteration(found, scope)
+            case tree.LabelTest():
+                return self._label_test(found, scope)
+            case tree.PatternTest() | tree.PatternComprehension():
+                return self.pattern_expression(found, scope)
+            case tree.SubqueryExpression():
+                return self.subquery_expression(found, scope)
+        return Rewritten(self.original(found), Holds.PLAIN)
+
+    def _composite(self, whole: Expression, parts: Sequence[Expression], scope: Scope, *more: Edit) -> Rewritten:
+        done = [self.expression(part, scope) for part in parts]
+        edits = [replace(part, one.text) for part, one in zip(parts, done, strict=True)]
+        return Rewritten(self.splice(whole, [*edits, *more]), combined(one.holds for one in done))
+
+    def _lookup(self, found: tree.Lookup, scope: Scope) -> Rewritten:
+        subject = self.expression(found.subject, scope)
+        edits = self.edits((index for step in found.steps for index in step.indexes), scope)
+        text = self.splice(found, [replace(found.subject, subject.text), *edits])
+        return Rewritten(text, Holds.PLAIN if subject.holds in ELEMENTS else combined([subject.holds]))
+
+    def _projection(self, found: tree.MapProjection, scope: Scope) -> Rewritten:
+        subject = self.expression(found.subject, scope).holds
+        if found.star is not None and subject is not Holds.PLAIN:
+            mask = insert(found.star.end, f", {fragments.MASK_ENTRIES}")
+            return Rewritten(self._composite(found, found.values, scope, mask).text, Holds.MASK)
+        text, holds = self._composite(found, found.values, scope)
+        return Rewritten(text, holds if subject in ELEMENTS else combined([holds, subject]))
+
+    def _call(self, found: tree.Call, scope: Scope) -> Rewritten:
+        name = found.name
+        # A function with a namespace may be a plugin's aggregate.
+        self.found.aggregates |= name in _AGGREGATES or "." in name
+        if name in ("shortestpath", "allshortestpaths"):
+            return Rewritten(self.original(found), Holds.ANYTHING)
+        if len(found.arguments) != 1:
+            text, holds = self._composite(found, found.arguments, scope)
+        else:
+            argument = self.expression(found.arguments[0], scope)
+            text, holds = self.splice(found, [replace(found.arguments[0], argument.text)]), argument.holds
+            if holds is not Holds.PLAIN:
+                if name == "labels":
+                    return Rewritten(fragments.shown_labels(text), Holds.PLAIN)
+                if name == "keys":
+                    return Rewritten(fragments.shown_keys(text), Holds.PLAIN)
+                if name == "properties":
+                    return Rewritten(fragments.masked(text), Holds.MASK)
+                if name in ("isempty", "cardinality"):
+                    return Rewritten(fragments.over_shown_keys(name, argument.text), Holds.PLAIN)
+        if name in _PLAIN_RESULT:
+            return Rewritten(text, Holds.PLAIN)
+        # A plugin's function can find nodes by itself.
+        return Rewritten(text, combined([holds, Holds.ANYTHING if "." in name else Holds.PLAIN]))
+
+    def _equality(self, found: tree.Equality, scope: Scope) -> Rewritten:
+        operands = [(part, self.expression(part, scope)) for part in found.compared]
+        maps = [part for part, done in operands if self._may_be_map(part, done.holds, scope)]
+        masks = len(maps) > 1 and any(done.holds is Holds.MASK for _, done in operands)
+        self.found.doubtful |= masks
+        edits = [
+            replace(part, fragments.comparable(done.text) if masks and part in maps else done.text)
+            for part, done in operands
+        ]
+        return self._composite(found, found.results, scope, *edits)
+
+    def _may_be_map(self, found: Expression, holds: Holds, scope: Scope) -> bool:
+        """A stored property is never one, and has to stay as it is for an index to serve it."""
+        if isinstance(found, tree.Lookup) and isinstance(found.subject, tree.Variable):
+            return scope.find(found.subject.name) not in ELEMENTS
+        return not isinstance(found, tree.Constant) and holds not in (*ELEMENTS, Holds.PATH)
+
+    def _iteration(self, found: tree.Iteration, scope: Scope) -> Rewritten:
+        sources = [self.expression(source, scope) for source in found.sources]
+        holds = combined(source.holds for source in sources)
+        inner = scope.inner()
+        for name in found.variables:
+            inner.bind(name, holds)
+        if len(found.variables) > 1:
+            inner.bind(found.variables[0], combined([holds, Holds.ANYTHING]))
+        edits = [replace(part, done.text) for part, done in zip(found.sources, sources, strict=True)]
+        edits += self.edits(found.conditions, inner)
+        if found.value is not None:
+            value = self.expression(found.value, inner)
+            edits.append(replace(found.value, value.text))
+            holds = combined([value.holds, *(source.holds for source in sources[:-1])])
+        return Rewritten(self.splice(found, edits), Holds.PLAIN if found.boolean else holds)
+
+    def _label_test(self, found: tree.LabelTest, scope: Scope) -> Rewritten:
+        subject = self.expression(found.subject, scope)
+        if subject.holds is Holds.LINK or not has_wildcard(found.labels):
+            edits = [replace(found.subject, subject.text), *self.label_edits(found.labels, scope)]
+            return Rewritten(self.splice(found, edits), Holds.PLAIN)
+        if isinstance(found.subject, tree.Variable):
+            condition = self.label_condition(found.labels, subject.text, scope)
+        else:
+            condition = fragments.named(subject.text, self.label_condition(found.labels, fragments.VALUE, scope))
+        return Rewritten(f"(NOT {condition})" if found.negated else condition, Holds.PLAIN)
+
+    def label_edits(self, labels: tree.Labels | None, scope: Scope) -> list[Edit]:
+        return self.edits((label.dynamic for label in labels.labels), scope) if labels else []
+
+    def label_condition(self, labels: tree.Labels, variable: str, scope: Scope) -> str:
+        """The label expression as a condition, because `%` alone cannot overlook the guarded label."""
+        self.found.doubtful = True
+        words = []
+        for term in labels.terms:
+            if not isinstance(term, tree.Label):
+                words.append(_OPERATORS[term.word])
+            elif term.is_wildcard:
+                words.append(fragments.has_shown_label(variable))
+            else:
+                words.append(f"{variable}:{self.splice(term, self.edits([term.dynamic], scope))}")
+        return f"({' '.join(words)})"
+
+
+def has_wildcard(labels: tree.Labels | None) -> bool:
+    return labels is not None and any(label.is_wildcard for label in labels.labels)

@@ -1,0 +1,13 @@
+"""Runs plain Cypher so that the guard learns exactly what it changed, and the user sees none of the bookkeeping.
+
+To stream a read, send `instrument(text).text`, and pass each record to `scrub` if the plan `exposes` anything.
+"""
+
+from kgguard.compiler.instrument import instrument
+from kgguard.guard.capture.changes import Captured
+from kgguard.guard.capture.errors import original_error
+from kgguard.guard.capture.kinds import StatementKind, classify
+from kgguard.guard.capture.running import run_read, run_write
+from kgguard.store.hiding import scrub
+
+__all__ = ["Captured", "StatementKind", "classify", "instrument", "original_error", "run_read", "run_write", "scrub"]

@@ -1,0 +1,120 @@
+"""From a rewritten statement's report to the states before and after it."""
+
+from collections.abc import Container, Iterator, Mapping, Sequence
+from itertools import chain
+from typing import Any
+
+from kgguard.compiler.instrument import Plan
+from kgguard.guard.capture.changes import Captured
+from kgguard.model.states import LinkImage, NodeImage
+from kgguard.store.database import Transaction
+from kgguard.store.images import link_columns, link_image, node_columns, node_image
+
+Report = Mapping[str, Any]
+
+_READ_COMMITTED = f"""CYPHER 5
+CALL () {{
+  CALL () {{
+    UNWIND $links AS id MATCH ()-[link]->() WHERE elementId(link) = id RETURN link
+    UNION
+    UNWIND $detached AS id MATCH (node) WHERE elementId(node) = id WITH node MATCH (node)-[link]-() RETURN link
+  }}
+  RETURN collect(link) AS links
+}}
+CALL (links) {{
+  CALL (links) {{
+    UNWIND $nodes AS id MATCH (node) WHERE elementId(node) = id RETURN node
+    UNION
+    UNWIND links AS link UNWIND [startNode(link), endNode(link)] AS node RETURN node
+  }}
+  RETURN collect({node_columns("node")}) AS nodes
+}}
+RETURN nodes, [link IN links | {link_columns("link")}] AS links"""
+
+
+def read_after(captured: Captured, report: Report) -> None:
+    for columns in _images(report, "nodes"):
+        captured.nodes_after[columns[0]] = node_image(columns) if len(columns) > 1 else None
+    for columns in _images(report, "links"):
+        captured.links_after[columns[0]] = link_image(columns) if len(columns) > 1 else None
+    for entry in set(chain.from_iterable(report.get("labels", ()))):
+        element, _, label = entry.partition(" ")
+        image = captured.nodes_after.get(element)
+        if image is not None and label in image.state.labels:
+            captured.stated_labels.add((element, label))
+    merged = chain.from_iterable(report.get("merged", ()))
+    captured.stated_links = {element for element in merged if captured.links_after.get(element) is not None}
+
+
+def read_before(
+    captured: Captured, report: Report, plan: Plan, transaction: Transaction, known: Container[str]
+) -> None:
+    """Goes to the second connection only for what the report and the counters leave open."""
+    counters = captured.answer.summary.counters
+    for columns in _images(report, "before"):
+        if columns[0] is not None and columns[0] not in known:
+            captured.nodes_before[columns[0]] = node_image(columns)
+    nodes = _not_created(captured.nodes_after, known, counters.nodes_created)
+    links = _not_created(captured.links_after, known, counters.relationships_created)
+    if not plan.alters or not (counters.properties_set or counters.labels_added or counters.labels_removed):
+        nodes = _take_unchanged(nodes, captured.nodes_after, captured.nodes_before, counters.nodes_created)
+        links = _take_unchanged(links, captured.links_after, captured.links_before, counters.relationships_created)
+    for columns in _images(report, "ends"):
+        if columns[0] not in known and columns[0] not in captured.nodes_after:
+            if len(columns) > 1:
+                captured.nodes_before[columns[0]] = node_image(columns)
+            else:
+                nodes.append(columns[0])
+    nodes = [element for element in nodes if element not in captured.nodes_before]
+    detached = []
+    if plan.detaches and counters.relationships_deleted:
+        detached = [element for element, image in captured.nodes_after.items() if image is None]
+    if nodes or links or detached:
+        _read_committed(captured, transaction, known, {"nodes": nodes, "links": links, "detached": detached})
+
+
+def _images(report: Report, key: str) -> Iterator[Sequence[Any]]:
+    return chain.from_iterable(report.get(key, ()))
+
+
+def _not_created(after: Mapping[str, NodeImage | LinkImage | None], known: Container[str], created: int) -> list[str]:
+    """Those that may have existed. What is created has no id, so if the numbers agree, nothing else lacks one."""
+    unknown = [(element, image) for element, image in after.items() if element not in known]
+    all_new = sum(image is None or image.id is None for _, image in unknown) == created
+    return [element for element, image in unknown if not all_new or (image is not None and image.id is not None)]
+
+
+def _take_unchanged(elements: list[str], after: Mapping[str, Any], before: dict[str, Any], created: int) -> list[str]:
+    """Nothing that existed was altered, so whatever surely existed and still does was as it is. Returns the rest."""
+    rest = []
+    for element in elements:
+        image = after[element]
+        if image is not None and (image.id is not None or not created):
+            before[element] = image
+        else:
+            rest.append(element)
+    return rest
+
+
+def _read_committed(
+    captured: Captured, transaction: Transaction, known: Container[str], wanted: Mapping[str, list[str]]
+) -> None:
+    nodes, links = transaction.read_committed(_READ_COMMITTED, wanted).rows[0]
+    for columns in nodes:
+        if columns[0] not in known:
+            captured.nodes_before[columns[0]] = node_image(columns)
+    for columns in links:
+        captured.links_after.setdefault(columns[0], None)
+        if columns[0] not in known:
+            captured.links_before[columns[0]] = link_image(columns)
+
+
+def is_complete(captured: Captured, known: Container[str]) -> bool:
+    """Whether what was captured accounts for Neo4j's own count of creations and of deleted nodes."""
+    counters = captured.answer.summary.counters
+    new_nodes = sum(element not in known and element not in captured.nodes_before for element in captured.nodes_after)
+    new_links = sum(element not in known and element not in captured.links_before for element in captured.links_after)
+    gone = sum(image is None for image in captured.nodes_after.values())
+    return (new_nodes, new_links) == (counters.nodes_created, counters.relationships_created) and (
+        gone >= counters.nodes_deleted
+    )
