@@ -11,11 +11,15 @@ _WRITABLE = ("STRING", "BOOLEAN", *NUMBERS)
 
 
 def calculate(operator: str, left: Any, right: Any) -> Any:
+    kinds = kind_of(left), kind_of(right)
+    if operator == "/" and kinds[1] == "INTEGER" and right == 0:
+        raise EvaluationError("Division by zero.")
+    if operator == "||":
+        left, right = (expect(side, "STRING", "LIST", "NULL") for side in (left, right))
     if left is None or right is None:
         return None
-    kinds = kind_of(left), kind_of(right)
     if operator == "||":
-        return expect(left, "STRING", "LIST") + expect(right, kinds[0])
+        return left + expect(right, kinds[0])
     if operator == "+" and "LIST" in kinds:
         return [*(items(left) if kinds[0] == "LIST" else [left]), *(items(right) if kinds[1] == "LIST" else [right])]
     if any(kind in (*MOMENTS, "DURATION", "POINT") for kind in kinds):
@@ -26,8 +30,6 @@ def calculate(operator: str, left: Any, right: Any) -> Any:
         raise Unsupported("The operator ^")
     expect(left, *NUMBERS)
     expect(right, *NUMBERS)
-    if operator == "/" and kinds[1] == "INTEGER" and right == 0:
-        raise EvaluationError("Division by zero.")
     if "FLOAT" in kinds:
         return _of_floats(operator, float(left), float(right))
     return _of_integers(operator, left, right)

@@ -86,6 +86,16 @@ def _order(left: Any, right: Any) -> int | None:
         left, right = order_key(left), order_key(right)
     elif kind == "NUMBER" and (math.isnan(left) or math.isnan(right)):
         raise Unsupported("The order of lists that hold NaN")
+    elif kind == "NUMBER" and left == right == 0:
+        # Java's order, in which -0.0 is less than the 0.0 that it equals.
+        left, right = math.copysign(1, left), math.copysign(1, right)
+    elif kind == "STRING" and not left.isascii() and (left < right) != (_units(left) < _units(right)):
+        # Neo4j compares code points or UTF-16 units, depending on how it happens to hold the two.
+        raise Unsupported("The order of strings that differ beyond U+D7FF")
     elif kind not in ("NUMBER", "STRING", "BOOLEAN"):
         raise Unsupported(f"The order of two values of type {kind}")
     return int(left > right) - int(left < right)
+
+
+def _units(text: str) -> bytes:
+    return text.encode("utf-16-be", "surrogatepass")

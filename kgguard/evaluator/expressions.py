@@ -51,6 +51,8 @@ class Evaluator:
             return value
         if kind_of(value) == "LIST":
             return len(value) > 0
+        if kind_of(value) == "MAP":
+            raise Unsupported("A map as a condition")
         raise EvaluationError(f"Expected BOOLEAN, and found {kind_of(value)}.")
 
     def _parameter(self, tree: f.Parameter, row: Row) -> Any:

@@ -9,7 +9,7 @@ from kgguard.evaluator.arithmetic import as_text, in_range
 from kgguard.evaluator.comparison import equal
 from kgguard.evaluator.errors import EvaluationError, Unsupported
 from kgguard.evaluator.graph import Graph, LinkRef, NodeRef
-from kgguard.evaluator.kinds import MOMENTS, NUMBERS, expect, kind_of
+from kgguard.evaluator.kinds import MOMENTS, NUMBERS, expect, items, kind_of
 from kgguard.evaluator.moments import CONSTRUCTORS, construct
 from kgguard.model.states import Properties
 
@@ -27,7 +27,7 @@ def call(graph: Graph, function: str, arguments: list[Any]) -> Any:
         return None if equal(*arguments) else arguments[0]
     if function not in SUPPORTED:
         raise Unsupported(f"{function}()")
-    if arguments and arguments[0] is None and function != "range":
+    if any(argument is None for argument in arguments) and function != "range":
         return None
     if function in CONSTRUCTORS:
         return construct(function, *arguments)
@@ -61,22 +61,20 @@ def _substring(text: Any, start: Any, *length: Any) -> str:
     return rest[: _count(*length)] if length else rest
 
 
-def _split(text: Any, separator: Any) -> list[str] | None:
-    if separator is None:
-        return None
+def _split(text: Any, separator: Any) -> list[str]:
     if kind_of(separator) == "LIST" or separator == "":
         raise Unsupported("split() by a list or by an empty string")
     return _text(text).split(_text(separator))
 
 
-def _replace(text: Any, old: Any, new: Any) -> str | None:
+def _replace(text: Any, old: Any, new: Any) -> str:
     if old == "":
         raise Unsupported("replace() of an empty string")
-    return None if old is None or new is None else _text(text).replace(_text(old), _text(new))
+    return _text(text).replace(_text(old), _text(new))
 
 
-def _trimmer(strip: Callable[[str, str], str]) -> Callable[..., str | None]:
-    return lambda text, letters=_WHITESPACE: None if letters is None else strip(_text(text), _text(letters))
+def _trimmer(strip: Callable[[str, str], str]) -> Callable[..., str]:
+    return lambda text, letters=_WHITESPACE: strip(_text(text), _text(letters))
 
 
 def _range(first: Any, last: Any, step: Any = 1) -> list[int]:
@@ -85,6 +83,8 @@ def _range(first: Any, last: Any, step: Any = 1) -> list[int]:
     if expect(step, "INTEGER") == 0:
         raise EvaluationError("The step of range() cannot be zero.")
     numbers = range(expect(first, "INTEGER"), expect(last, "INTEGER") + (1 if step > 0 else -1), step)
+    if not numbers and abs(last - first) < abs(step):
+        raise Unsupported("An empty range within one step, to which Neo4j 5.26 gives one number,")
     if numbers[_LONGEST_RANGE:]:
         raise Unsupported(f"A range of more than {_LONGEST_RANGE:,} numbers")
     return list(numbers)
@@ -165,7 +165,7 @@ _OF_VALUES: dict[str, Callable[..., Any]] = {
     "isempty": lambda sized: not expect(sized, "STRING", "LIST", "MAP"),
     "head": lambda values: next(iter(expect(values, "LIST")), None),
     "last": lambda values: next(reversed(expect(values, "LIST")), None),
-    "tail": lambda values: expect(values, "LIST")[1:],
+    "tail": lambda values: items(values)[1:] if kind_of(values) == "LIST" else [],
     "reverse": lambda values: expect(values, "STRING", "LIST")[::-1],
     "range": _range,
     **dict.fromkeys(("char_length", "character_length"), lambda text: len(_text(text))),

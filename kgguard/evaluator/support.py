@@ -5,6 +5,7 @@ The text does not show everything: a sum of two properties raises `Unsupported` 
 
 from kgguard.evaluator import functions, moments, regular
 from kgguard.evaluator.errors import Unsupported
+from kgguard.evaluator.variables import mentioned_variables
 from kgguard.model import formulas as f
 from kgguard.model.declarations import Watch
 from kgguard.model.errors import InputError
@@ -33,6 +34,10 @@ def check_watch(watch: Watch) -> None:
     """A watch is evaluated on past versions, which Neo4j no longer holds."""
     try:
         check_supported(watch)
+        for path in watch.paths:
+            if path.variable in mentioned_variables(path):
+                hint = "Its prefixes count too. Name the nodes and relationships instead."
+                raise Unsupported("A condition on a whole PATH", hint=hint, at=path.at)
     except Unsupported as error:
         error.message = f"{error.what} cannot be used in a watch, which kgguard evaluates on past versions."
         error.hint = error.hint or "Store the value in a property, and test that."
