@@ -1,7 +1,7 @@
 """Cypher's tokens, which are also the tokens of declarations."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from enum import Enum
 from typing import NamedTuple
 
@@ -47,6 +47,7 @@ _BACKTICKED = r"`(?:[^`]|``)*+`"
 _TOKEN = re.compile(
     rf"""
     (?P<skip>[{_SPACE}]+|//[^\r\n]*|/\*.*?\*/)
+    |(?P<template>[sS]['"])
     |(?P<word>(?:[A-Za-z_]|{_LETTER}){_NAME_PART}*+)
     |(?P<number>(?:[0-9][0-9_]*(?:\.[0-9][0-9_]*)?|\.[0-9][0-9_]*)(?:[eE][+-][0-9])?{_NAME_PART}*+)
     |(?P<string>'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+")
@@ -57,21 +58,22 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
+_TEMPLATE_TEXT = {quote: re.compile(rf"(?:[^{quote}{{\\]|\\.)*+([{quote}{{])", re.DOTALL) for quote in "'\""}
 _UNCLOSED = {"/*": "comment", "`": "backticked name", "'": "string", '"': "string"}
 _UNICODE_ESCAPE = re.compile(r"\\\\|\\u([0-9a-fA-F]{4})")
 _STRING_ESCAPE = re.compile(r"\\(.)", re.DOTALL)
 _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", "'": "'", '"': '"', "\\": "\\"}
+
+TEMPLATE_START, TEMPLATE_END = 's"', '"s'
+"""The symbols around a Cypher 25 string such as `s"Hello {name}"`. Between them are its expressions, in braces."""
 
 
 def tokenize(source: Source) -> list[Token]:
     """All tokens of a source, without white space and comments, and then one END token."""
     text, place = _decode_unicode_escapes(source.text)
     tokens = []
-    for found in _TOKEN.finditer(text):
-        group = found.lastgroup
-        if group == "skip":
-            continue
-        raw, start, end = found.group(), place(found.start()), place(found.end())
+    for group, first, last in _scan(text):
+        raw, start, end = text[first:last], place(first), place(last)
         if group == "word":
             tokens.append(Token(Kind.WORD, raw, raw.upper() if raw.isascii() else "", start, end))
         elif group == "symbol":
@@ -84,10 +86,42 @@ def tokenize(source: Source) -> list[Token]:
             tokens.append(Token(Kind.QUOTED, _unquote(raw), "", start, end))
         elif group == "parameter":
             tokens.append(Token(Kind.PARAMETER, _unquote(raw[1:]), "", start, end))
+        elif group in (TEMPLATE_START, TEMPLATE_END):
+            tokens.append(Token(Kind.SYMBOL, raw, group, start, end))
         else:
             raise InputError("syntax", f"This {_UNCLOSED[raw]} is never closed.", at=Position(source, start))
     tokens.append(Token(Kind.END, "", "", len(source.text), len(source.text)))
     return tokens
+
+
+def _scan(text: str) -> Iterator[tuple[str | None, int, int]]:
+    """The group, start and end of each token."""
+    # For each open brace, the offset of the quote of the string that it interrupts, if it does.
+    braces: list[int | None] = []
+    position = 0
+    while found := _TOKEN.match(text, position):
+        group, start, position = found.lastgroup, position, found.end()
+        quote = None
+        if group == "template":
+            group, quote = TEMPLATE_START, start + 1
+        elif braces and group == "symbol":
+            if text[start] == "{":
+                braces.append(None)
+            elif text[start] == "}":
+                quote = braces.pop()
+        if group != "skip":
+            yield group, start, position
+        if quote is not None:
+            rest = _TEMPLATE_TEXT[text[quote]].match(text, position)
+            if rest is None:
+                yield "open", quote, quote + 1
+                return
+            position = rest.end()
+            if rest[1] == "{":
+                braces.append(quote)
+            yield "symbol" if rest[1] == "{" else TEMPLATE_END, position - 1, position
+    if braces and braces[0] is not None:
+        yield "open", braces[0], braces[0] + 1
 
 
 def _decode_unicode_escapes(text: str) -> tuple[str, Callable[[int], int]]:

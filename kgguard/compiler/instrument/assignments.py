@@ -14,7 +14,7 @@ from kgguard.language.outline.tree import Expression
 
 @dataclass(frozen=True, slots=True)
 class Occasion:
-    """How an item is applied. `condition` tells on which rows, if not on all. A `fresh` target has no bookkeeping."""
+    """How an item is applied. `condition` tells on which rows it states labels. A `fresh` target is new."""
 
     removes: bool = False
     condition: str = ""
@@ -76,6 +76,7 @@ class AssignmentRewriter(PatternRewriter):
         names = names or {}
         target, holds = self.expression(item.target, scope)
         if isinstance(item.target, tree.Variable):
+            target = self.spelled(item.target)
             notes.touch(target, holds)
         elif self.original(item.target) in names:
             target = names[self.original(item.target)]
@@ -102,19 +103,19 @@ class AssignmentRewriter(PatternRewriter):
         fresh = occasion.fresh or target in notes.created_nodes or target in notes.created_links
         if (checked or holds is Holds.PLAIN) and (fresh or not item.replaces):
             return value if checked else fragments.unreserved_map(value)
-        # Reading one property of a deleted element fails, while writing it, or reading all, does not.
-        owner = f"properties({target})" if self.statement.deletes else target
-        if not fresh:
-            count = fragments.own_key_count(owner)
-            notes.surplus.append(
-                f"CASE WHEN {occasion.condition} THEN {count} ELSE 0 END" if occasion.condition else count
-            )
-            notes.volatile = True
+        self.found.rewrites_own_keys = True
+        notes.surplus.append(fragments.own_key_count(target))
+        notes.volatile = True
+        owner = self.owner(target)
         if isinstance(item.value, tree.MapLiteral):
             return f"{value[:-1]}{', ' if item.value.keys else ''}{fragments.own_entries(owner)}}}"
         # Cypher 25 takes only a map here, while the projection takes a node as well.
         self.found.doubtful |= holds not in (Holds.PLAIN, Holds.MASK)
         return fragments.with_own_keys(value, owner)
+
+    def owner(self, target: str) -> str:
+        """Reading one property of a deleted element fails, while writing it, or reading all, does not."""
+        return f"properties({target})" if self.statement.deletes else target
 
     def check_written_map(self, found: Expression | None) -> bool:
         """Whether the keys are known before the statement runs."""
@@ -159,7 +160,7 @@ class AssignmentRewriter(PatternRewriter):
     def name_element(self, element: tree.Element, scope: Scope, edits: list[Edit]) -> str:
         """The variable of a node or relationship pattern, which gets one if it has none."""
         if element.variable is not None:
-            return self.original(element.variable)
+            return self.spelled(element.variable)
         name = self.new_variable(scope)
         # A relationship without brackets has no type either, so Neo4j refuses it.
         if element.inside is not None:

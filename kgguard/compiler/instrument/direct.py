@@ -73,7 +73,7 @@ def _lone_node(rewriter: QueryRewriter, reading: Sequence[tree.Clause]) -> str:
     """The variable of `MATCH (n)`, if that is all the reading. Each row is then another node, not yet written to."""
     match reading:
         case [tree.Match(paths=[tree.Path(elements=[tree.NodePattern(variable=tree.Variable() as variable)])])]:
-            return rewriter.original(variable)
+            return rewriter.spelled(variable)
     return ""
 
 

@@ -37,8 +37,10 @@ class ExpressionRewriter(Rewriter, ABC):
                 inner = self.expression(found.inner, scope)
                 return Rewritten(self.splice(found, [replace(found.inner, inner.text)]), inner.holds)
             case tree.Compound():
-                whole = self._composite(found, found.parts, scope)
-                return Rewritten(whole.text, Holds.PLAIN) if found.boolean else whole
+                if found.boolean:
+                    return Rewritten(self._composite(found, found.parts, scope).text, Holds.PLAIN)
+                edits, holds = self._alike(found.parts, scope)
+                return Rewritten(self.splice(found, edits), holds)
             case tree.MapLiteral():
                 return self._composite(found, found.values, scope)
             case tree.MapProjection():
@@ -94,7 +96,7 @@ class ExpressionRewriter(Rewriter, ABC):
                     return Rewritten(fragments.shown_keys(text), Holds.PLAIN)
                 if name == "properties":
                     return Rewritten(fragments.masked(text), Holds.MASK)
-                if name in ("isempty", "cardinality"):
+                if name in ("isempty", "cardinality") and holds is Holds.MASK:
                     return Rewritten(fragments.over_shown_keys(name, argument.text), Holds.PLAIN)
         if name in _PLAIN_RESULT:
             return Rewritten(text, Holds.PLAIN)
@@ -102,20 +104,26 @@ class ExpressionRewriter(Rewriter, ABC):
         return Rewritten(text, combined([holds, Holds.ANYTHING if "." in name else Holds.PLAIN]))
 
     def _equality(self, found: tree.Equality, scope: Scope) -> Rewritten:
-        operands = [(part, self.expression(part, scope)) for part in found.compared]
-        maps = [part for part, done in operands if self._may_be_map(part, done.holds, scope)]
-        masks = len(maps) > 1 and any(done.holds is Holds.MASK for _, done in operands)
-        self.found.doubtful |= masks
-        edits = [
-            replace(part, fragments.comparable(done.text) if masks and part in maps else done.text)
-            for part, done in operands
-        ]
+        edits, _ = self._alike(found.compared, scope)
         return self._composite(found, found.results, scope, *edits)
+
+    def _alike(self, parts: Sequence[Expression], scope: Scope) -> tuple[list[Edit], Holds]:
+        """Values that are compared, or end up in one list or column. If one is a masked map, all maps get the mask."""
+        done = [self.expression(part, scope) for part in parts]
+        holds = combined(one.holds for one in done)
+        texts = [one.text for one in done]
+        if holds is Holds.MASK:
+            maps = [index for index, part in enumerate(parts) if self._may_be_map(part, done[index].holds, scope)]
+            for index in maps if len(maps) > 1 else ():
+                texts[index], self.found.doubtful = fragments.comparable(texts[index]), True
+        return [replace(part, text) for part, text in zip(parts, texts, strict=True)], holds
 
     def _may_be_map(self, found: Expression, holds: Holds, scope: Scope) -> bool:
         """A stored property is never one, and has to stay as it is for an index to serve it."""
         if isinstance(found, tree.Lookup) and isinstance(found.subject, tree.Variable):
             return scope.find(found.subject.name) not in ELEMENTS
+        if isinstance(found, tree.Compound) and found.boolean:
+            return False
         return not isinstance(found, tree.Constant) and holds not in (*ELEMENTS, Holds.PATH)
 
     def _iteration(self, found: tree.Iteration, scope: Scope) -> Rewritten:

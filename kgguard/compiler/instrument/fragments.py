@@ -95,10 +95,9 @@ def comparable(value: str) -> str:
 
 
 def over_shown_keys(function: str, value: str) -> str:
-    """`isEmpty` or `cardinality`, which count the keys of whatever has keys."""
+    """`isEmpty` or `cardinality`, which count the keys of a map."""
     keys = shown_keys(f"keys([{VALUE}, 0][0])")
-    keyed = f"{VALUE} IS :: MAP OR {VALUE} IS :: NODE OR {VALUE} IS :: RELATIONSHIP"
-    return named(value, f"CASE WHEN {keyed} THEN {function}({keys}) ELSE {function}({VALUE}) END")
+    return named(value, f"CASE WHEN {VALUE} IS :: MAP THEN {function}({keys}) ELSE {function}({VALUE}) END")
 
 
 def unreserved_names(names: str) -> str:
@@ -122,7 +121,8 @@ def own_entries(owner: str) -> str:
 
 
 def own_key_count(owner: str) -> str:
-    return f"size([{MEMBER} IN [{owner}.{ID}, {owner}.{INFERRED}] WHERE {MEMBER} IS NOT NULL])"
+    """What `own_entries` adds to the counter. Neo4j counts a null as well, provided that it has seen the key before."""
+    return f"CASE WHEN {owner} IS NULL THEN 0 ELSE 2 END"
 
 
 def _fails_on(names: str, condition: str) -> str:

@@ -1,7 +1,8 @@
 """Keeps bookkeeping nodes out of matches.
 
-They have no relationships and no label of the user's. So only a path that can be a single node, with no label that it
-must have, can find one; and all node patterns of such a match are that same node, so one condition is enough.
+They have no relationships, and all their labels and keys are reserved. So only a path that can be a single node, with
+no label or key that it must have, can find one. All node patterns of such a match are that same node, so one condition
+is enough.
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,19 +19,20 @@ from kgguard.model.reserved import META
 class PatternRewriter(ExpressionRewriter):
     def match(self, paths: Sequence[Path], scope: Scope) -> tuple[list[Edit], bool]:
         """Binds the variables. Returns the edits, and whether they put a condition into a node pattern."""
-        exposed = [node for path in paths if (node := _exposed_node(path, scope)) is not None]
+        exposed = {node.start for path in paths if (node := _exposed_node(path, scope)) is not None}
         for path in paths:
             _bind(path, scope, repeated=False)
         edits: list[Edit] = []
         conditioned = bool(exposed)
         for path in paths:
+            within = _inside_repetition(path, scope)
             for part, repeated in _parts(path, repeated=False):
-                inner = _inside_repetition(path, scope) if repeated else scope
+                inner = within if repeated else scope
                 if isinstance(part, Path):
                     edits += self.edits([part.where], inner)
                 elif isinstance(part, NodePattern):
                     conditioned |= has_wildcard(part.labels)
-                    edits += self._node(part, inner, scope, exposed=any(part is node for node in exposed))
+                    edits += self._node(part, inner, scope, exposed=part.start in exposed)
                 else:
                     edits += self.label_edits(part.labels, inner) + self.edits([part.properties, part.where], inner)
         return edits, conditioned
@@ -40,7 +42,7 @@ class PatternRewriter(ExpressionRewriter):
         if not exposed and not has_wildcard(node.labels):
             return edits + self.label_edits(node.labels, scope) + self.edits([node.where], scope)
         if node.variable is not None:
-            name = self.original(node.variable)
+            name = self.spelled(node.variable)
         else:
             name = self.new_variable(clause_scope)
             edits.append(insert(node.inside or 0, f"{name} "))
@@ -69,6 +71,12 @@ class PatternRewriter(ExpressionRewriter):
         # A bare pattern may hold neither a condition nor a new variable.
         self.found.doubtful = True
         return Rewritten(f"(EXISTS {{ {self.splice(found.path, edits)} }})", Holds.PLAIN)
+
+
+def fits_bookkeeping(node: NodePattern) -> bool:
+    """A dynamic label may be an empty list. A reserved label or key in the text asks for bookkeeping on purpose."""
+    keyed = isinstance(node.properties, tree.MapLiteral) and bool(node.properties.keys)
+    return not keyed and not (node.labels is not None and node.labels.demanding)
 
 
 def _parts(path: Path, *, repeated: bool) -> Iterator[tuple[NodePattern | LinkPattern | Path, bool]]:
@@ -104,9 +112,7 @@ def _exposed_node(path: Path, scope: Scope) -> NodePattern | None:
     """The node pattern that needs the condition, if the path can match a bookkeeping node."""
     nodes = []
     for element in _required(path):
-        if isinstance(element, LinkPattern):
-            return None
-        if element.labels is not None and element.labels.demanding:
+        if isinstance(element, LinkPattern) or not fits_bookkeeping(element):
             return None
         if element.variable is not None and scope.find(element.variable.name) is not None:
             return None

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from kgguard.language.lexer import Token
 from kgguard.language.outline.tree import Form
 
 
@@ -11,6 +12,7 @@ class Plan:
     text: str
 
     explained: bool = False
+    profile: Token | None = None
     graphs: tuple[str, ...] = ()
     """Those that USE names."""
     procedures: tuple[str, ...] = ()
@@ -30,7 +32,9 @@ class Plan:
     alters: bool = False
     """It may change the labels or properties of what existed before."""
     detaches: bool = False
+    rewrites_own_keys: bool = False
+    """It writes a whole map, with the element's own bookkeeping put in."""
     borrows_label: bool = False
-    """It merges a node without a label, and so needs the guarded label on every visible node while it runs."""
+    """It merges a node with no label or key, and so needs the guarded label on every visible node while it runs."""
     written_maps: tuple[str, ...] = ()
     """The parameters whose keys become property keys."""

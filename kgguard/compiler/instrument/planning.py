@@ -33,7 +33,7 @@ def _plan(text: str) -> Plan:
         )
     _refuse_reserved_names(source, statement)
     if statement.query is None or statement.explained:
-        return Plan(statement.form, text, explained=statement.explained, graphs=statement.graphs)
+        return Plan(statement.form, text, statement.explained, statement.profile, statement.graphs)
     try:
         return _rewrite(source, statement, statement.query, borrows_label=False)
     except RecursionError:
@@ -58,7 +58,7 @@ def _refuse_reserved_names(source: Source, statement: Statement) -> None:
 def _rewrite(source: Source, statement: Statement, query: Query, *, borrows_label: bool) -> Plan:
     rewriter = QueryRewriter(source, statement, borrows_label=borrows_label)
     # A profile is of more use if the user's own RETURN is in it.
-    direct = None if statement.profiled else rewrite_directly(rewriter, query)
+    direct = None if statement.profile else rewrite_directly(rewriter, query)
     if direct is None:
         rewriter = QueryRewriter(source, statement, borrows_label=borrows_label)
     text, columns = direct or rewriter.query(query, Scope(), final=True)
@@ -68,6 +68,7 @@ def _rewrite(source: Source, statement: Statement, query: Query, *, borrows_labe
     return Plan(
         Form.QUERY,
         source.text[: query.start] + text + source.text[query.end :],
+        profile=statement.profile,
         graphs=statement.graphs,
         procedures=tuple(dict.fromkeys(found.procedures)),
         doubtful=found.doubtful,
@@ -78,6 +79,7 @@ def _rewrite(source: Source, statement: Statement, query: Query, *, borrows_labe
         marks=found.marks,
         alters=found.alters,
         detaches=found.detaches,
+        rewrites_own_keys=found.rewrites_own_keys,
         borrows_label=borrows_label,
         written_maps=tuple(dict.fromkeys(found.written_maps)),
     )

@@ -22,6 +22,8 @@ class QueryRewriter(ProcedureRewriter):
             edits, columns = self.clauses(query.clauses, scope, final=final, importable=importable)
         elif isinstance(query, tree.Branches):
             edits = self.edits(query.conditions, scope)
+            # Inside braces or WHEN, Neo4j wants an alias for every column, so none may be added there.
+            final = final and len(query.arms) > 1 and not query.conditions
             for arm in query.arms:
                 text, returned = self.query(arm, scope.copy(), final=final, importable=importable)
                 edits.append(replace(arm, text))
@@ -54,8 +56,7 @@ class QueryRewriter(ProcedureRewriter):
                         scope.own, scope.cluttered = _all_variables(importable), True
                     text = self._projection_clause(clause, scope, final=final)
                 elif isinstance(clause, tree.ProcedureCall):
-                    alone = final and len(effective) == 1 and self.statement.query is not None
-                    alone = alone and isinstance(self.statement.query, tree.Clauses)
+                    alone = final and len(effective) == 1
                     text = self.procedure(clause, scope, alone=alone, last=clause is clauses[-1])
                 else:
                     text = self._reading_clause(clause, scope)
@@ -76,7 +77,7 @@ class QueryRewriter(ProcedureRewriter):
             for name, source in clause.variables:
                 text, holds = self.expression(source, scope)
                 edits.append(replace(source, text))
-                scope.bind(name, {"value": holds, "member": combined([holds]), "row": Holds.PLAIN}[clause.takes])
+                scope.bind(name, {"value": holds, "member": combined([holds]), "data": Holds.PLAIN}[clause.takes])
         elif isinstance(clause, tree.Passive):
             edits = self.edits(clause.expressions, scope)
         elif isinstance(clause, tree.Subquery):
@@ -111,15 +112,15 @@ class QueryRewriter(ProcedureRewriter):
             if final and clause.returns and item.alias is None and text != self.original(item.value):
                 text += f" AS {fragments.quoted(name)}"
             edits.append(replace(item.value, text))
-        kept = {name: holds for name, holds in scope.own.items() if name not in projected} if clause.star else {}
         cluttered = False
         if clause.star is not None and scope.cluttered:
             cluttered = not (clause.returns or clause.distinct or clause.items)
             if not cluttered:
+                kept = [name for name in scope.own if name not in projected]
                 cluttered = not kept and not clause.items
-                edits.append(self._spell_out_star(clause, clause.star.start, clause.star.end, list(kept)))
+                edits.append(self._spell_out_star(clause, clause.star.start, clause.star.end, kept))
         edits += self.edits(clause.modifiers, Scope(projected, scope))
-        scope.own, scope.cluttered = kept, cluttered
+        scope.own, scope.cluttered = scope.own if clause.star else {}, cluttered
         for name, holds in projected.items():
             scope.bind(name, holds)
         return self.splice(clause, edits)

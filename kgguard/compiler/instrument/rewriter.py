@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from kgguard.compiler.instrument.fragments import OWN_VARIABLE, reserved_name
+from kgguard.compiler.instrument.fragments import OWN_VARIABLE, quoted, reserved_name
 from kgguard.compiler.instrument.scope import Holds, Scope
-from kgguard.language.outline.tree import Part, Statement
+from kgguard.language.outline.tree import Part, Statement, Variable
 from kgguard.model.reserved import is_reserved
 from kgguard.model.source import Position, Source
 
@@ -33,6 +33,7 @@ class Findings:
     marks: bool = False
     alters: bool = False
     detaches: bool = False
+    rewrites_own_keys: bool = False
     merges_unlabelled: bool = False
     aggregates: bool = False
 
@@ -55,6 +56,10 @@ class Rewriter:
 
     def original(self, part: Part) -> str:
         return self.source.text[part.start : part.end]
+
+    def spelled(self, variable: Variable) -> str:
+        """In backticks, because a keyword that is a name in the user's text might be none in a fragment."""
+        return quoted(variable.name)
 
     def splice(self, part: Part, edits: Iterable[Edit]) -> str:
         """The text of `part` with the edits, which do not overlap. Insertions at one offset keep their order."""

@@ -1,10 +1,11 @@
 """CREATE, MERGE, DELETE and FOREACH, and the runs that they form with SET and REMOVE."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from kgguard.compiler.instrument.assignments import AssignmentRewriter, Occasion
-from kgguard.compiler.instrument.fragments import MARKER
+from kgguard.compiler.instrument.fragments import MARKER, own_entries
 from kgguard.compiler.instrument.notes import Notes
+from kgguard.compiler.instrument.patterns import fits_bookkeeping
 from kgguard.compiler.instrument.rewriter import Edit, insert, replace
 from kgguard.compiler.instrument.scope import Holds, Scope, combined
 from kgguard.language.outline import tree
@@ -43,7 +44,7 @@ class UpdateRewriter(AssignmentRewriter):
         introduced: dict[str, tree.Element] = {}
         for element in path.elements:
             if isinstance(element, tree.Path):
-                self.found.opaque = True
+                self.found.opaque = self.found.doubtful = True
                 continue
             self.check_written_map(element.properties)
             edits += self.written_labels(element.labels, scope, {}) + self.edits([element.properties], scope)
@@ -88,25 +89,38 @@ class UpdateRewriter(AssignmentRewriter):
             if self.borrows_label:
                 edits.append(self._borrow_label(lone))
                 nodes = []
-        flag = ""
-        for creating, action in clause.actions:
-            for item in action.items:
-                own = self.original(item.target) in introduced
-                self.found.alters |= not (own and creating)
-                if own or isinstance(item, tree.PropertyAssignment):
-                    # An element with an id was matched. One without has no bookkeeping for the difference to matter.
-                    condition = f"{self.original(item.target)}.{ID} IS NULL" if creating else ""
-                    notes.volatile |= creating and isinstance(item, tree.LabelAssignment)
-                else:
-                    flag = flag or self.new_variable(scope)
-                    condition = f"{flag}._kg_created IS {'NOT NULL' if creating else 'NULL'}"
-                occasion = Occasion(condition=condition, fresh=own and creating)
-                edits.append(replace(item, self.assignment(item, scope, notes, occasion)))
-        text = self.splice(clause, edits) + self._lend_label(" ON CREATE SET", nodes)
+        actions, flag = self._actions(clause, introduced, scope, notes)
+        text = self.splice(clause, edits + actions) + self._lend_label(" ON CREATE SET", nodes)
         if not flag:
             return text
         self.found.marks = True
         return f"CREATE ({flag}:{MARKER}) {text} ON CREATE SET {flag}._kg_created = true"
+
+    def _actions(
+        self, clause: tree.Merge, introduced: Container[str], scope: Scope, notes: Notes
+    ) -> tuple[list[Edit], str]:
+        """The edits, and the variable of a marker that has to tell whether MERGE created, if one is needed."""
+        edits, flag = [], ""
+        for creating, action in clause.actions:
+            for item in action.items:
+                target = self.spelled(item.target) if isinstance(item.target, tree.Variable) else ""
+                condition = ""
+                own = target in introduced
+                self.found.alters |= not (own and creating)
+                if isinstance(item, tree.LabelAssignment) and not own:
+                    flag = flag or self.new_variable(scope)
+                    condition = f"{flag}._kg_created IS {'NOT NULL' if creating else 'NULL'}"
+                elif isinstance(item, tree.LabelAssignment) and creating:
+                    # A node with an id was matched. One without has no inferred label for the difference to matter.
+                    condition, notes.volatile = f"{target}.{ID} IS NULL", True
+                counted = len(notes.surplus)
+                occasion = Occasion(condition=condition, fresh=own and creating)
+                edits.append(replace(item, self.assignment(item, scope, notes, occasion)))
+                if len(notes.surplus) > counted:
+                    # The other branch rewrites the same keys, so that the surplus does not depend on which one ran.
+                    same = f"{target} += {{{own_entries(self.owner(target))}}}"
+                    edits.append(insert(clause.end, f" ON {'MATCH' if creating else 'CREATE'} SET {same}"))
+        return edits, flag
 
     def _borrow_label(self, node: NodePattern) -> Edit:
         """MERGE takes no condition, so only a label can keep it from matching a bookkeeping node."""
@@ -117,15 +131,16 @@ class UpdateRewriter(AssignmentRewriter):
 
     def _delete(self, clause: tree.Delete, scope: Scope, notes: Notes) -> str:
         self.found.detaches |= clause.detaches
-        targets = [(target, self.expression(target, scope)) for target in clause.targets]
-        if all(isinstance(target, tree.Variable) for target in clause.targets):
-            for _, variable in targets:
-                notes.touch(*variable)
+        values = [self.expression(target, scope) for target in clause.targets]
+        variables = [self.spelled(target) for target in clause.targets if isinstance(target, tree.Variable)]
+        if len(variables) == len(values):
+            for variable, value in zip(variables, values, strict=True):
+                notes.touch(variable, value.holds)
             return self.original(clause)
         # Computing a target a second time could give another element, so FOREACH names it.
         self.found.doubtful = True
         pieces = []
-        for _, value in targets:
+        for value in values:
             name, own = self.new_variable(), Notes()
             own.touch(name, Holds.ANYTHING)
             delete = f"{'DETACH ' if clause.detaches else ''}DELETE {name}"
@@ -142,11 +157,6 @@ class UpdateRewriter(AssignmentRewriter):
 
 
 def _unlabelled_node(path: tree.Path) -> NodePattern | None:
-    """The node, if the path is one that a bookkeeping node could match. A dynamic label may be an empty list."""
+    """The node, if the path is one that a bookkeeping node could match."""
     node = path.elements[0]
-    if len(path.elements) > 1 or not isinstance(node, NodePattern):
-        return None
-    if node.labels is None:
-        return node
-    keyed = isinstance(node.properties, tree.MapLiteral) and node.properties.keys
-    return None if node.labels.demanding or keyed else node
+    return node if len(path.elements) == 1 and isinstance(node, NodePattern) and fits_bookkeeping(node) else None

@@ -1,12 +1,11 @@
 """Tells reads from writes and from schema commands, and refuses what cannot be guarded."""
 
-from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 from kgguard.compiler.instrument import Plan, instrument
 from kgguard.guard.capture.errors import explain
+from kgguard.guard.capture.knowledge import knowledge_of
 from kgguard.language.outline.tree import Form
 from kgguard.model.errors import InputError
 from kgguard.store.database import Database
@@ -45,20 +44,7 @@ _COMMITTING = {
     "n10s.rdf.delete.": _OUTSIDE,
 }
 _HARMLESS = ("apoc.periodic.list", "apoc.trigger.list", "apoc.trigger.show", "apoc.cypher.runmanyreadonly")
-_BY_QUERY_TYPE = {"r": StatementKind.READ, "s": StatementKind.SCHEMA}
-_MOST_VERDICTS = 2048
-
-
-@dataclass
-class _Knowledge:
-    """What Neo4j has said about one database. None of it changes while a server runs."""
-
-    name: str | None
-    modes: dict[str, str] = field(default_factory=dict)
-    verdicts: dict[str, Verdict] = field(default_factory=dict)
-
-
-_knowledge: WeakKeyDictionary[object, dict[str | None, _Knowledge]] = WeakKeyDictionary()
+_BY_QUERY_TYPE: dict[str | None, StatementKind] = {"r": StatementKind.READ, "s": StatementKind.SCHEMA}
 
 
 def classify(text: str, database: Database) -> StatementKind:
@@ -70,40 +56,37 @@ def judge(text: str, database: Database) -> Verdict:
     plan = instrument(text)
     if plan.explained:
         return Verdict(StatementKind.READ)
-    if not (plan.procedures or plan.graphs or plan.doubtful or plan.form is Form.UNKNOWN):
-        return _from_text(plan)
-    known = _knowledge.setdefault(database.driver, {}).setdefault(database.name, _Knowledge(database.name))
-    verdict = known.verdicts.get(text)
-    if verdict is None:
-        verdict = _ask(text, plan, database, known)
-        if len(known.verdicts) >= _MOST_VERDICTS:
-            known.verdicts.clear()
-        known.verdicts[text] = verdict
-    return verdict
-
-
-def _from_text(plan: Plan) -> Verdict:
+    _refuse_committing(plan)
+    _refuse_other_graphs(plan, database)
     if plan.form is Form.COMMAND:
         return Verdict(StatementKind.SCHEMA)
-    return Verdict(StatementKind.WRITE if plan.writes else StatementKind.READ, plan.opaque)
-
-
-def _ask(text: str, plan: Plan, database: Database, known: _Knowledge) -> Verdict:
-    _refuse_committing(plan)
-    _refuse_other_graphs(plan, database, known)
     if plan.form is Form.UNKNOWN:
-        kind = _BY_QUERY_TYPE.get(explain(database, text) or "", StatementKind.WRITE)
-        return Verdict(kind, opaque=True)
-    if any(name not in known.modes for name in plan.procedures):
-        known.modes = {row[0]: row[1] for row in database.run("SHOW PROCEDURES YIELD name, mode").rows}
-    modes = {known.modes.get(name) for name in plan.procedures}
+        return Verdict(_BY_QUERY_TYPE.get(_validate(text, database), StatementKind.WRITE), opaque=True)
+    modes = _modes(plan, database)
     if plan.doubtful or None in modes:
-        explain(database, text)
+        _validate(text, database)
     if not modes.isdisjoint({"WRITE", None}):
         return Verdict(StatementKind.WRITE, opaque=True)
-    if "SCHEMA" in modes and not plan.writes:
-        return Verdict(StatementKind.SCHEMA)
-    return _from_text(plan)
+    if plan.writes:
+        return Verdict(StatementKind.WRITE, plan.opaque)
+    return Verdict(StatementKind.SCHEMA if "SCHEMA" in modes else StatementKind.READ)
+
+
+def _validate(text: str, database: Database) -> str | None:
+    knowledge = knowledge_of(database)
+    query_type = knowledge.query_types.get(text) or explain(database, text)
+    knowledge.remember_query_type(text, query_type)
+    return query_type
+
+
+def _modes(plan: Plan, database: Database) -> set[str | None]:
+    """None stands for a procedure that Neo4j does not list."""
+    if not plan.procedures:
+        return set()
+    knowledge = knowledge_of(database)
+    if any(name not in knowledge.procedure_modes for name in plan.procedures):
+        knowledge.procedure_modes = {row[0]: row[1] for row in database.run("SHOW PROCEDURES YIELD name, mode").rows}
+    return {knowledge.procedure_modes.get(name) for name in plan.procedures}
 
 
 def _refuse_committing(plan: Plan) -> None:
@@ -116,9 +99,10 @@ def _refuse_committing(plan: Plan) -> None:
             raise InputError("unguardable", f"{procedure} commits by itself, so it cannot be guarded.", hint=hint)
 
 
-def _refuse_other_graphs(plan: Plan, database: Database, known: _Knowledge) -> None:
+def _refuse_other_graphs(plan: Plan, database: Database) -> None:
     if not plan.graphs:
         return
+    known = knowledge_of(database)
     known.name = known.name or database.run("RETURN 1").summary.database
     if any(graph.lower() != (known.name or "").lower() for graph in plan.graphs):
         raise InputError(

@@ -56,7 +56,7 @@ def read_before(
             captured.nodes_before[columns[0]] = node_image(columns)
     nodes = _not_created(captured.nodes_after, known, counters.nodes_created)
     links = _not_created(captured.links_after, known, counters.relationships_created)
-    if not plan.alters or not (counters.properties_set or counters.labels_added or counters.labels_removed):
+    if not plan.alters:
         nodes = _take_unchanged(nodes, captured.nodes_after, captured.nodes_before, counters.nodes_created)
         links = _take_unchanged(links, captured.links_after, captured.links_before, counters.relationships_created)
     for columns in _images(report, "ends"):

@@ -9,14 +9,16 @@ from kgguard.guard.capture.changes import Captured, refuse_bookkeeping_nodes
 from kgguard.guard.capture.comparison import compare, take_snapshot
 from kgguard.guard.capture.errors import original_error
 from kgguard.guard.capture.kinds import judge
+from kgguard.guard.capture.knowledge import knowledge_of
 from kgguard.guard.capture.reports import Report, is_complete, read_after, read_before
 from kgguard.model.errors import CypherError, InputError
-from kgguard.model.reserved import GUARDED, ID, META, is_reserved
+from kgguard.model.reserved import GUARDED, ID, INFERRED, META, is_reserved
 from kgguard.store.database import Answer, Database, Parameters, Transaction
 from kgguard.store.hiding import discount, records, restore_summary, scrub
 
 Run = Callable[[str, Parameters], Answer]
 
+_CREATE_OWN_KEYS = f"CYPHER 5 UNWIND ['{ID}', '{INFERRED}'] AS key CALL db.createProperty(key)"
 _LEND_LABEL = f"CYPHER 5 MATCH (n:!{GUARDED}&!{META}) SET n:{GUARDED}"
 _TAKE_LABEL_BACK = f"CYPHER 5 MATCH (n:{GUARDED}) WHERE n.{ID} IS NULL REMOVE n:{GUARDED}"
 
@@ -79,6 +81,10 @@ def _scrub(answer: Answer, plan: Plan) -> None:
 
 
 def _run_reporting(transaction: Transaction, plan: Plan, text: str, parameters: Parameters) -> tuple[Answer, Report]:
+    if plan.rewrites_own_keys and not (knowledge := knowledge_of(transaction.database)).has_own_keys:
+        # The surplus assumes that Neo4j has seen both keys. It keeps them even if the transaction is rolled back.
+        transaction.run(_CREATE_OWN_KEYS)
+        knowledge.has_own_keys = True
     if plan.borrows_label:
         transaction.run(_LEND_LABEL)
     answer = _run(transaction.run, plan, text, parameters, transaction.database)

@@ -9,7 +9,7 @@ from kgguard.model.source import Source
 
 _CLAUSE_WORDS = WRITING_WORDS | frozenset(
     {"MATCH", "OPTIONAL", "WITH", "RETURN", "UNWIND", "CALL", "LOAD", "DETACH", "NODETACH", "USE", "FINISH", "LET"}
-    | {"FOR", "FILTER", "ORDER", "SKIP", "OFFSET", "LIMIT"}
+    | {"FOR", "FILTER", "ORDER", "SKIP", "OFFSET", "LIMIT", "SHOW", "TERMINATE"}
 )
 _MATCH_MODES = ("REPEATABLE", "DIFFERENT", "ELEMENT", "ELEMENTS", "RELATIONSHIP", "RELATIONSHIPS", "BINDINGS")
 
@@ -29,7 +29,12 @@ class ClauseParser(ExpressionParser):
 
     def query_in_expression(self) -> Query:
         if self.word in (*_CLAUSE_WORDS, "WHEN", "{") and self.ahead() != "=":
-            return self.query()
+            writes, self.writes = self.writes, False
+            query = self.query()
+            if self.writes:
+                raise NotUnderstood
+            self.writes = writes
+            return query
         match = self._match(self.start)
         return tree.Clauses(match.start, match.end, [match])
 
@@ -85,16 +90,18 @@ class ClauseParser(ExpressionParser):
             if not expressions:
                 raise NotUnderstood
             return tree.Passive(start, self.end, keyword, expressions)
-        self.accept("OPTIONAL")
+        optional = self.accept("OPTIONAL")
         keyword = self.take().word
         if keyword == "MATCH":
             return self._match(start)
         if keyword in ("WITH", "RETURN"):
             return self._projection_clause(start, returns=keyword == "RETURN")
         if keyword == "CALL":
-            return self._subquery(start) if self.word in ("(", "{") else self._procedure(start)
+            return self._subquery(start) if self.word in ("(", "{") else self._procedure(start, optional)
         if keyword in ("UNWIND", "FOR", "LET", "LOAD"):
             return self._binding(start, keyword)
+        if keyword in ("SHOW", "TERMINATE"):
+            return self._command(start)
         expressions = []
         if keyword == "FILTER":
             self.accept("WHERE")
@@ -205,7 +212,7 @@ class ClauseParser(ExpressionParser):
         name = self.name().value
         if keyword == "LOAD" and self.accept("FIELDTERMINATOR"):
             self.take()
-        return tree.Binding(start, self.end, [(name, source)], "row" if keyword == "LOAD" else "member")
+        return tree.Binding(start, self.end, [(name, source)], "data" if keyword == "LOAD" else "member")
 
     def _bound(self, separator: str) -> tuple[str, Expression]:
         name = self.name().value
@@ -226,17 +233,28 @@ class ClauseParser(ExpressionParser):
         found.end = self.end
         return found
 
-    def _procedure(self, start: int) -> Clause:
+    def _procedure(self, start: int, optional: bool) -> Clause:
         name = self.dotted_name()
         arguments: list[Expression] = []
         if self.accept("("):
             arguments = [] if self.word == ")" else self.separated(self.expression)
             self.expect(")")
-        arguments_end, yields, where = self.end, None, None
+        yields, where = None, None
         if self.accept("YIELD") and not self.accept("*"):
             yields = dict(self.separated(self._yielded))
             where = self.where()
-        return tree.ProcedureCall(start, self.end, name, arguments, arguments_end, yields, where)
+        return tree.ProcedureCall(start, self.end, optional, name, arguments, yields, where)
+
+    def _command(self, start: int) -> Clause:
+        """Cypher 25 allows SHOW and TERMINATE among other clauses, if they name what they yield."""
+        while not self.accept("YIELD"):
+            if self.take().word in _CLAUSE_WORDS:
+                raise NotUnderstood
+        nothing = tree.Constant(self.end, self.end)
+        names = [name for name, _ in self.separated(self._yielded)]
+        self._paging()
+        self.where()
+        return tree.Binding(start, self.end, [(name, nothing) for name in names], "data")
 
     def _yielded(self) -> tuple[str, str]:
         column = self.name().value

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 
-from kgguard.language.lexer import Kind, Token
+from kgguard.language.lexer import TEMPLATE_END, TEMPLATE_START, Kind, Token
 from kgguard.language.outline import tree
 from kgguard.language.outline.cursor import NotUnderstood
 from kgguard.language.outline.patterns import SHORTEST, PatternParser
@@ -13,7 +13,7 @@ WRITING_WORDS = frozenset({"CREATE", "INSERT", "MERGE", "SET", "REMOVE", "DELETE
 _EQUALITY = ("=", "<>", "!=")
 _COMPARISON = (*_EQUALITY, "<", ">", "<=", ">=")
 _ARITHMETIC = ("+", "-", "*", "/", "%", "^", "||")
-_CONSTANTS = ("TRUE", "FALSE", "NULL")
+_CONSTANTS = ("TRUE", "FALSE", "NULL", "NAN", "INF", "INFINITY")
 _NORMAL_FORMS = ("NFC", "NFD", "NFKC", "NFKD")
 _AFTER_IS = ("NULL", "::", "TYPED", "NORMALIZED", *_NORMAL_FORMS)
 _QUANTIFIERS = ("ALL", "ANY", "NONE", "SINGLE")
@@ -127,7 +127,7 @@ class ExpressionParser(PatternParser):
             if self.ahead(1 + negated) in _AFTER_IS:
                 return subject
             self.index += 1 + negated
-            if self.word == "LABELED" and not self.at_keyword_as_variable():
+            if self.word == "LABELED" and (self.ahead() == "%" or not self.at_keyword_as_variable()):
                 self.take()
         elif not self.accept(":"):
             return subject
@@ -160,6 +160,8 @@ class ExpressionParser(PatternParser):
             return self._map()
         if token.word == "[":
             return self._list()
+        if token.word == TEMPLATE_START:
+            return self._template()
         if token.word != "(":
             return self._named(token)
         if self.after_path(self.index) is not None:
@@ -169,6 +171,14 @@ class ExpressionParser(PatternParser):
         inner = self.expression()
         self.expect(")")
         return tree.Grouping(token.start, self.end, inner)
+
+    def _template(self) -> Expression:
+        start, parts = self.take().start, []
+        while self.accept("{"):
+            parts.append(self.expression())
+            self.expect("}")
+        self.expect(TEMPLATE_END)
+        return Compound(start, self.end, parts)
 
     def _named(self, token: Token) -> Expression:
         following = self.ahead()

@@ -48,10 +48,12 @@ def outline(source: Source) -> Statement:
 
 def _read_options(parser: ClauseParser, statement: Statement) -> None:
     while parser.word in ("CYPHER", "EXPLAIN", "PROFILE"):
-        keyword = parser.take().word
-        statement.explained |= keyword == "EXPLAIN"
-        statement.profiled |= keyword == "PROFILE"
-        if keyword == "CYPHER":
+        keyword = parser.take()
+        if keyword.word == "EXPLAIN":
+            statement.explained = True
+        elif keyword.word == "PROFILE":
+            statement.profile = keyword
+        else:
             if parser.token.kind is Kind.NUMBER:
                 parser.take()
             while parser.token.is_name and parser.ahead() == "=":
@@ -63,9 +65,8 @@ def _read_body(parser: ClauseParser, statement: Statement) -> None:
     start = parser.index
     if parser.accept("USE"):
         parser.graph_reference()
-    if parser.word in ("SHOW", "TERMINATE"):
-        if _QUERY_WORDS.isdisjoint(parser.words):
-            statement.form = Form.SHOW if parser.word == "SHOW" else Form.COMMAND
+    if parser.word in ("SHOW", "TERMINATE") and _QUERY_WORDS.isdisjoint(parser.words):
+        statement.form = Form.SHOW if parser.word == "SHOW" else Form.COMMAND
     elif parser.word in _COMMANDS or _at_create_command(parser):
         statement.form = Form.COMMAND
     else:

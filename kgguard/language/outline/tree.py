@@ -215,10 +215,10 @@ class Projection(Clause):
 
 @dataclass(slots=True)
 class Binding(Clause):
-    """UNWIND, FOR, LET and LOAD CSV. A variable holds its expression's value, a member of it, or a row of a file."""
+    """UNWIND, FOR, LET, LOAD CSV and SHOW. A variable holds its expression's value, a member of it, or plain data."""
 
     variables: list[tuple[str, Expression]]
-    takes: Literal["value", "member", "row"]
+    takes: Literal["value", "member", "data"]
 
 
 @dataclass(slots=True)
@@ -233,9 +233,9 @@ class Passive(Clause):
 class ProcedureCall(Clause):
     """`yields` maps each variable to its column, and is None without YIELD or with `YIELD *`."""
 
+    optional: bool
     name: str
     arguments: list[Expression]
-    arguments_end: int
     yields: dict[str, str] | None
     where: Expression | None
 
@@ -349,7 +349,7 @@ class Statement:
     query: Query | None
     tokens: list[Token]
     explained: bool = False
-    profiled: bool = False
+    profile: Token | None = None
     writes: bool = False
     deletes: bool = False
     batched: bool = False
