@@ -1,0 +1,291 @@
+"""The substitution for each action: the graph after it, in terms of the graph before."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache
+
+from kgguard.model import formulas as f
+from kgguard.model import rules as r
+from kgguard.prover import terms as t
+from kgguard.prover.expressions import Translator
+from kgguard.prover.opaque import Row, Scene
+from kgguard.prover.states import OTHER, Layer, Link, Place, State
+from kgguard.prover.terms import Sort, Symbol, Term, Unsupported
+from kgguard.prover.values import NULL, Kind, Value, choose_value
+
+Change = Callable[[str, Value], Value]
+"""A key's new value, from its old one."""
+
+
+class Rewrite:
+    """One application of a rule. A run in which one of `succeeds` is false ends in an error of Cypher's.
+
+    One in which one of `hazards` is true may do so. `dropped` are the nodes deleted without DETACH.
+    """
+
+    def __init__(self, scene: Scene, row: Row, name: Callable[[str], str]) -> None:
+        self._scene, self._row, self._name = scene, dict(row), name
+        self._schema = scene.vocabulary.schema
+        self.state = scene.state
+        self.succeeds: list[Term] = []
+        self.hazards: list[Term] = []
+        self.dropped: list[Term] = []
+
+    def perform(self, action: r.Action) -> None:
+        match action:
+            case r.Create(paths):
+                for path in paths:
+                    self._create(path)
+            case r.Update(_, items):
+                for item in items:
+                    self._update(item)
+            case r.Delete(names, detach):
+                for name in names:
+                    self._delete(name, detach)
+                self._row = {name: bound for name, bound in self._row.items() if name not in names}
+            case r.Clone(original, copy):
+                self._clone(self._node(original), self._new_node(copy))
+            case r.MergeInto(absorbed, survivor):
+                self._merge(self._node(absorbed), self._node(survivor))
+                del self._row[absorbed]
+
+    def _create(self, path: f.Path) -> None:
+        nodes = []
+        for pattern in path.nodes:
+            if pattern.variable in self._row:
+                nodes.append(self._node(pattern.variable))
+                self.succeeds.append(self.state.alive(nodes[-1]))
+                continue
+            values = self._values(pattern.properties)
+            nodes.append(node := self._new_node(pattern.variable))
+            self._set_labels(node, f.required_labels(pattern.labels), t.TRUE)
+            self._set_properties(node, values.get)
+        for link, left, right in zip(path.links, nodes, nodes[1:], strict=False):
+            self._new_link(link, (left, right) if link.direction is f.Direction.RIGHT else (right, left))
+
+    def _new_node(self, variable: str | None) -> Term:
+        node, state = Symbol(self._name(variable or "new"), Sort.NODE, fresh=True)(), self.state
+        self.succeeds.append(t.phrased(t.negation(state.used(node)), t.text("{0} IS NEW", node)))
+        self.state = replace(
+            state,
+            used=lambda each: t.either(state.used(each), t.equal(each, node)),
+            alive=lambda each: t.either(state.alive(each), t.equal(each, node)),
+        )
+        self._row.update({variable: node} if variable else {})
+        return node
+
+    def _new_link(self, pattern: f.LinkPattern, ends: Place) -> None:
+        values, origin = self._values(pattern.properties), object()
+
+        def is_here(place: Place) -> Term:
+            return t.all_equal(place, ends)
+
+        made = Layer(origin, False, is_here, is_here, lambda key, _: values.get(key, NULL))
+        self._change_layers(lambda relation, layers: (*layers, made) if relation == pattern.types[0] else layers)
+        self._row.update({pattern.variable: Link(pattern.types[0], origin, ends)} if pattern.variable else {})
+
+    def _update(self, item: r.Item) -> None:
+        element = self._element(item.variable)
+        is_there = self.state.alive(element) if isinstance(element, Term) else self.state.layer_of(element).present(element.place)
+        self.hazards.append(t.negation(is_there))
+        match item:
+            case r.SetLabels(_, labels) | r.RemoveLabels(_, labels):
+                node = self._node(item.variable)
+                self.succeeds += [is_there] * isinstance(item, r.SetLabels)
+                self._set_labels(node, labels, t.boolean(isinstance(item, r.SetLabels)))
+            case r.SetProperty(_, key, value):
+                self._set_properties(element, self._values(((key, value or f.Literal(None)),)).get)
+            case r.SetProperties(_, f.MapOf(pairs), replaces):
+                values = self._values(pairs)
+                self._set_properties(element, lambda key, old: values.get(key, NULL if replaces else old))
+            case r.SetProperties(_, value, replaces):
+                self._set_properties(element, self._from_map(self._translator().value(value, self._row), replaces))
+
+    def _from_map(self, given: Value, replaces: bool) -> Change:
+        vocabulary = self._scene.vocabulary
+        self.succeeds.append(t.phrased(given.is_a(Kind.MAP), t.text("{0} IS :: MAP", given.shown)))
+        mixed = vocabulary.stored(OTHER, "other keys")(t.text("<other keys>"))
+
+        def change(key: str, old: Value) -> Value:
+            has, value = vocabulary.entry(key, given)
+            if replaces:
+                return choose_value(has, value, NULL)
+            return choose_value(has, choose_value(old.is_null, value, mixed) if key == OTHER else value, old)
+
+        return change
+
+    def _set_labels(self, node: Term, labels: Iterable[str], value: Term) -> None:
+        state, names = self.state, set(labels)
+
+        def changed(old: Callable[[str, Term], Term]) -> Callable[[str, Term], Term]:
+            def label(name: str, each: Term) -> Term:
+                if name not in names:
+                    return old(name, each)
+                return t.either(old(name, each), t.equal(each, node)) if value is t.TRUE else t.but_not(old(name, each), t.equal(each, node))
+
+            return cache(label)
+
+        self.state = replace(state, label=changed(state.label), asserted_label=changed(state.asserted_label))
+
+    def _set_properties(self, element: Term | Link, change: Change) -> None:
+        state = self.state
+        if isinstance(element, Term):
+
+            def of_node(key: str, each: Term) -> Value:
+                old = state.property(key, element)
+                new = change(key, old)
+                return state.property(key, each) if new is old else choose_value(t.equal(each, element), new, state.property(key, each))
+
+            self.state = replace(state, property=cache(of_node))
+            return
+        layer = state.layer_of(element)
+
+        def of_link(key: str, place: Place) -> Value:
+            old = layer.property(key, element.place)
+            new = change(key, old)
+            return layer.property(key, place) if new is old else choose_value(t.all_equal(place, element.place), new, layer.property(key, place))
+
+        self._swap(element.type, replace(layer, property=cache(of_link)))
+
+    def _delete(self, name: str, detach: bool) -> None:
+        if isinstance(element := self._element(name), Link):
+            layer = self.state.layer_of(element)
+            self._swap(element.type, without(layer, lambda place: t.all_equal(place, element.place)))
+            return
+        self.state = without_node(self.state, lambda each: t.equal(each, element), links=detach)
+        self.dropped += [] if detach else [element]
+
+    def _clone(self, original: Term, copy: Term) -> None:
+        state, schema = self.state, self._schema
+        self.succeeds.append(state.alive(original))
+
+        def labels(old: Callable[[str, Term], Term]) -> Callable[[str, Term], Term]:
+            return cache(lambda name, each: t.either(old(name, each), t.both(t.equal(each, copy), state.asserted_label(name, original))))
+
+        def value(key: str, _: Value) -> Value:
+            owners = (below for name, declared in schema.classes.items() if key in declared.key for below in schema.subclasses(name))
+            return choose_value(t.any_of(state.label(name, original) for name in owners), NULL, state.property(key, original))
+
+        self.state = replace(state, label=labels(state.label), asserted_label=labels(state.asserted_label))
+        self._set_properties(copy, value)
+        self._change_layers(lambda _, layers: tuple(_cloned(layer, original, copy) for layer in layers))
+
+    def _merge(self, absorbed: Term, survivor: Term) -> None:
+        state, differ, action = self.state, t.negation(t.equal(absorbed, survivor)), object()
+        self.hazards += (t.negation(state.alive(node)) for node in (absorbed, survivor))
+        self.succeeds.append(t.implies(differ, t.both(state.alive(absorbed), state.alive(survivor))))
+
+        def labels(old: Callable[[str, Term], Term]) -> Callable[[str, Term], Term]:
+            return cache(lambda name, each: t.either(old(name, each), t.both(t.equal(each, survivor), state.asserted_label(name, absorbed))))
+
+        def moved(relation: str, layers: tuple[Layer, ...]) -> tuple[Layer, ...]:
+            is_second = self._schema.mirrors.get(relation, relation) < relation
+            return (*layers, *(each for layer in layers for each in _moved(layer, absorbed, survivor, action, is_second)))
+
+        self.state = replace(state, label=labels(state.label), asserted_label=labels(state.asserted_label))
+        self._set_properties(survivor, lambda key, own: choose_value(own.is_null, state.property(key, absorbed), own))
+        self._change_layers(moved)
+        self.state = without_node(self.state, lambda each: t.both(t.equal(each, absorbed), differ), links=True)
+
+    def _values(self, pairs: Iterable[tuple[str, f.Expression]]) -> dict[str, Value]:
+        values = {key: self._translator().value(value, self._row) for key, value in pairs}
+        for value in values.values():
+            is_storable = t.negation(value.is_a(Kind.MAP, Kind.ELEMENT))
+            self.succeeds.append(t.phrased(is_storable, t.text("{0} CAN BE STORED", value.shown)))
+        return values
+
+    def _translator(self) -> Translator:
+        return Translator(replace(self._scene, state=self.state))
+
+    def _swap(self, link_type: str, new: Layer) -> None:
+        self._change_layers(
+            lambda relation, layers: tuple(new if (relation, each.origin) == (link_type, new.origin) else each for each in layers)
+        )
+
+    def _change_layers(self, change: Callable[[str, tuple[Layer, ...]], tuple[Layer, ...]]) -> None:
+        state = self.state
+        self.state = replace(state, layers=cache(lambda relation: change(relation, state.layers(relation))))
+
+    def _element(self, name: str) -> Term | Link:
+        if isinstance(bound := self._row[name], Value):
+            raise Unsupported(f"An action is applied to {name}, which is neither a node nor a relationship.")
+        return bound
+
+    def _node(self, name: str) -> Term:
+        node = self._row[name]
+        assert isinstance(node, Term)
+        return node
+
+
+def without(layer: Layer, is_gone: Callable[[Place], Term]) -> Layer:
+    return replace(
+        layer,
+        present=cache(lambda place: t.but_not(layer.present(place), is_gone(place))),
+        asserted=cache(lambda place: t.but_not(layer.asserted(place), is_gone(place))),
+    )
+
+
+def without_node(state: State, is_gone: Callable[[Term], Term], *, links: bool) -> State:
+    @cache
+    def layers(relation: str) -> tuple[Layer, ...]:
+        return tuple(without(layer, lambda place: t.any_of(map(is_gone, place[:2]))) for layer in state.layers(relation))
+
+    return replace(
+        state,
+        alive=lambda each: t.but_not(state.alive(each), is_gone(each)),
+        label=cache(lambda name, each: t.but_not(state.label(name, each), is_gone(each))),
+        asserted_label=cache(lambda name, each: t.but_not(state.asserted_label(name, each), is_gone(each))),
+        layers=layers if links else state.layers,
+    )
+
+
+def _cloned(layer: Layer, original: Term, copy: Term) -> Layer:
+    def sources(place: Place) -> list[tuple[Term, Place]]:
+        start, end, *slot = place
+        starts, ends = t.equal(start, copy), t.equal(end, copy)
+        return [
+            (t.both(starts, ends), (original, original, *slot)),
+            (t.but_not(starts, t.equal(end, original)), (original, end, *slot)),
+            (t.but_not(ends, t.equal(start, original)), (start, original, *slot)),
+        ]
+
+    def copied(place: Place) -> Term:
+        return t.any_of(t.both(fits, layer.asserted(source)) for fits, source in sources(place))
+
+    def value(key: str, place: Place) -> Value:
+        found = layer.property(key, place)
+        for fits, source in reversed(sources(place)):
+            found = choose_value(fits, layer.property(key, source), found)
+        return found
+
+    present = cache(lambda place: t.either(layer.present(place), copied(place)))
+    asserted = cache(lambda place: t.either(layer.asserted(place), copied(place)))
+    return Layer(layer.origin, layer.parallel, present, asserted, cache(value))
+
+
+def _moved(layer: Layer, absorbed: Term, survivor: Term, action: object, is_second: bool) -> list[Layer]:
+    """The relationships to other nodes, and the three kinds that become loops. Twins get one origin."""
+    differ = t.negation(t.equal(absorbed, survivor))
+
+    def outward(place: Place) -> Term:
+        start, end, *slot = place
+        leaves = t.both(t.equal(start, survivor), layer.asserted((absorbed, end, *slot)))
+        arrives = t.both(t.equal(end, survivor), layer.asserted((start, absorbed, *slot)))
+        return t.both(differ, t.negation(t.equal(start, end)), t.either(leaves, arrives))
+
+    def outward_value(key: str, place: Place) -> Value:
+        start, end, *slot = place
+        leaving, arriving = layer.property(key, (absorbed, end, *slot)), layer.property(key, (start, absorbed, *slot))
+        return choose_value(t.equal(start, survivor), leaving, arriving)
+
+    def loop(case: int, ends: Place) -> Layer:
+        def is_here(place: Place) -> Term:
+            return t.both(differ, t.all_equal(place[:2], (survivor, survivor)), layer.asserted((*ends, *place[2:])))
+
+        return Layer((action, layer.origin, case), layer.parallel, is_here, is_here, lambda key, place: layer.property(key, (*ends, *place[2:])))
+
+    if layer.asserted(layer.anywhere()) is t.FALSE:
+        return []
+    between = [(absorbed, survivor), (survivor, absorbed)][:: -1 if is_second else 1]
+    loops = [loop(case, ends) for case, ends in enumerate((*between, (absorbed, absorbed)))]
+    return [Layer((action, layer.origin), layer.parallel, cache(outward), cache(outward), cache(outward_value)), *loops]

@@ -1,0 +1,107 @@
+"""The transitive closure of a relation, for TRANSITIVE, ACYCLIC and variable-length patterns.
+
+First-order logic cannot define it. A proof gets true facts about it, among them how it relates to the closure of
+the same relation before an action. A finite search gets its exact definition.
+"""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
+
+from kgguard.prover import terms as t
+from kgguard.prover.binders import exists, for_all, substitute
+from kgguard.prover.terms import Sort, Symbol, Term, Unsupported
+
+Pairs = Callable[[Term, Term], Term]
+_MOST_NAMES = 5
+
+
+@dataclass(frozen=True)
+class _Closure:
+    step: Pairs
+    reaches: Symbol
+    formula: Term
+
+
+class Reachability:
+    def __init__(self) -> None:
+        self._probe = t.variable(Sort.NODE), t.variable(Sort.NODE)
+        self._closures: dict[Term, _Closure] = {}
+        self._families: dict[Hashable, list[_Closure]] = {}
+
+    def closure(self, family: Hashable, name: str, step: Pairs) -> Symbol:
+        """One or more steps. Closures of one `family` are those of one relation at different moments."""
+        formula = step(*self._probe)
+        if not formula.free.issubset(self._probe):
+            raise Unsupported(f"A chain of {name} is part of a recursive inference.")
+        if formula not in self._closures:
+            reaches = Symbol(f"{name}+", Sort.BOOL, approximates=f"chains of {name}")
+            closure = _Closure(lambda *ends: substitute(formula, dict(zip(self._probe, ends, strict=True))), reaches, formula)
+            earlier = self._families.setdefault(family, [])
+            reaches.name += "'" * len(earlier)
+            reaches.facts += _facts(closure)
+            reaches.definition += _definition(closure)
+            for other in earlier:
+                if set(t.symbols([other.formula])) & set(t.symbols([formula])):
+                    reaches.comparisons.append((other.reaches, list(_comparisons(other, closure))))
+            earlier.append(closure)
+            self._closures[formula] = closure
+        return self._closures[formula].reaches
+
+
+def _nodes() -> list[Term]:
+    return [t.variable(Sort.NODE) for _ in range(3)]
+
+
+def _facts(closure: _Closure) -> Iterator[Term]:
+    step, reaches, (start, middle, end) = closure.step, closure.reaches, _nodes()
+    yield for_all([start, end], t.implies(step(start, end), reaches(start, end)))
+    yield for_all([start, middle, end], t.implies(t.both(reaches(start, middle), reaches(middle, end)), reaches(start, end)))
+    first = t.both(step(start, middle), t.either(t.equal(middle, end), reaches(middle, end)))
+    last = t.both(step(middle, end), t.either(t.equal(start, middle), reaches(start, middle)))
+    yield for_all([start, end], t.implies(reaches(start, end), t.both(exists([middle], first), exists([middle], last))))
+    symmetric = for_all([start, end], t.implies(step(start, end), step(end, start)))
+    yield t.implies(symmetric, for_all([start, end], t.implies(reaches(start, end), reaches(end, start))))
+    transitive = for_all([start, middle, end], t.implies(t.both(step(start, middle), step(middle, end)), step(start, end)))
+    yield t.implies(transitive, for_all([start, end], t.implies(reaches(start, end), step(start, end))))
+
+
+def _definition(closure: _Closure) -> Iterator[Term]:
+    step, reaches, (start, middle, end) = closure.step, closure.reaches, _nodes()
+    length = Symbol("length", Sort.INT)
+    onward = t.both(step(start, middle), reaches(middle, end))
+    shorter = t.both(onward, t.less(length(middle, end), length(start, end)))
+    yield for_all([start, end], t.implies(t.either(step(start, end), exists([middle], onward)), reaches(start, end)))
+    yield for_all([start, end], t.implies(reaches(start, end), t.either(step(start, end), exists([middle], shorter))))
+
+
+def _comparisons(before: _Closure, after: _Closure) -> Iterator[Term]:
+    """Instances of induction: a transitive relation that holds every step holds the closure."""
+    start, _, end = _nodes()
+    known = set(t.subterms([before.formula]))
+    constants = (term for term in t.subterms([after.formula]) if term.sort is Sort.NODE and not term.free)
+    names = [term for term in constants if term not in known][:_MOST_NAMES]
+    for inner, outer in ((before, after), (after, before)):
+        for bound in (outer.reaches, _extended(outer.reaches, inner.step, names)):
+            holds_steps = for_all([start, end], t.implies(inner.step(start, end), bound(start, end)))
+            yield t.implies(holds_steps, for_all([start, end], t.implies(inner.reaches(start, end), bound(start, end))))
+
+
+def _extended(reaches: Pairs, step: Pairs, names: list[Term]) -> Pairs:
+    """The closure of a transitive relation together with the steps between some named nodes."""
+    between = {(one, other): t.either(reaches(one, other), step(one, other)) for one in names for other in names}
+    for via in names:
+        between = {
+            (one, other): t.either(direct, t.both(between[one, via], between[via, other]))
+            for (one, other), direct in between.items()
+        }
+
+    def at_or_reaches(start: Term, end: Term) -> Term:
+        return t.either(t.equal(start, end), reaches(start, end))
+
+    def extended(start: Term, end: Term) -> Term:
+        detours = (
+            t.both(at_or_reaches(start, one), chain, at_or_reaches(other, end)) for (one, other), chain in between.items()
+        )
+        return t.either(reaches(start, end), *detours)
+
+    return extended

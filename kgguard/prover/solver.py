@@ -1,0 +1,135 @@
+"""The only code that talks to z3. Terms go to it as SMT-LIB text, which is far quicker than through its objects."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from fractions import Fraction
+from typing import Any
+
+import z3
+
+from kgguard.prover import terms as t
+from kgguard.prover.terms import Sort, Symbol, Term
+
+
+class Answer(Enum):
+    POSSIBLE = "sat"
+    IMPOSSIBLE = "unsat"
+    OPEN = "unknown"
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """The backstop. Searches are bounded in z3's own steps, so that a verdict does not depend on the machine."""
+
+    at: float
+
+    @classmethod
+    def after(cls, seconds: float) -> "Deadline":
+        return cls(time.monotonic() + seconds)
+
+    @property
+    def remaining(self) -> float:
+        return self.at - time.monotonic()
+
+    @property
+    def passed(self) -> bool:
+        return self.remaining <= 0
+
+
+class Solver:
+    """With `finite`, nodes and slots are numbers, and a model can be read."""
+
+    def __init__(self, deadline: Deadline, *, finite: bool, seed: int = 0) -> None:
+        self._deadline, self._finite = deadline, finite
+        self._context = z3.Context()
+        self._solver = z3.SimpleSolver(ctx=self._context)
+        self._solver.set("random_seed", seed)
+        self._names: dict[Symbol, str] = {}
+        self._declarations = [] if finite else ["(declare-sort Node 0)", "(declare-sort Slot 0)"]
+        self._switches = 0
+        self._model: Any = None
+
+    def add(self, formulas: Sequence[Term]) -> None:
+        self._assert(self._print(t.all_of(formulas)))
+
+    def switch(self, formula: Term) -> str:
+        """Adds a formula that holds only in the checks that name it."""
+        self._switches += 1
+        name = f"switch{self._switches}"
+        self._declarations.append(f"(declare-const {name} Bool)")
+        self._assert(f"(=> {name} {self._print(formula)})")
+        return name
+
+    def check(self, steps: int, switches: Sequence[str] = ()) -> Answer:
+        if self._deadline.passed:
+            return Answer.OPEN
+        self._solver.set("rlimit", steps)
+        self._solver.set("timeout", int(min(self._deadline.remaining, 1e6) * 1000) + 1)
+        answer = Answer(str(self._solver.check(*(z3.Bool(name, self._context) for name in switches))))
+        if answer is Answer.POSSIBLE and self._finite:
+            self._model = self._solver.model()
+        return answer
+
+    def value(self, symbol: Symbol, *arguments: int) -> Any:
+        """In the last model found. A symbol that no formula mentions is false or zero."""
+        if symbol not in self._names:
+            return False if symbol.sort is Sort.BOOL else 0
+        context = self._context
+        result = {Sort.BOOL: z3.BoolSort, Sort.REAL: z3.RealSort}.get(symbol.sort, z3.IntSort)(context)
+        function = z3.Function(self._names[symbol], *[z3.IntSort(context)] * len(arguments), result)
+        found = self._model.eval(function(*(z3.IntVal(each, context) for each in arguments)), model_completion=True)
+        if symbol.sort is Sort.BOOL:
+            return z3.is_true(found)
+        return found.as_fraction() if symbol.sort is Sort.REAL else found.as_long()
+
+    def _assert(self, formula: str) -> None:
+        self._solver.from_string("\n".join([*self._declarations, f"(assert {formula})"]))
+        self._declarations.clear()
+
+    def _sort(self, sort: Sort) -> str:
+        return "Int" if self._finite and sort in (Sort.NODE, Sort.SLOT) else sort.value
+
+    def _print(self, root: Term) -> str:
+        """Names every compound part with `let`, so that the text is no larger than the shared term."""
+        names: dict[Term, str] = {}
+        bindings: list[str] = []
+
+        def visit(term: Term) -> str:
+            if (name := names.get(term)) is None:
+                if term.operator == "forall":
+                    bound = " ".join(f"({visit(each)} {self._sort(each.sort)})" for each in term.data)
+                    name = f"(forall ({bound}) {self._print(term.arguments[0])})"
+                elif term.arguments:
+                    head = self._declared(term) if term.operator == "apply" else term.operator
+                    name = f"({head} {' '.join([visit(argument) for argument in term.arguments])})"
+                else:
+                    name = self._leaf(term)
+                if term.arguments:
+                    bindings.append(f"(let ((t{len(bindings)} {name})) ")
+                    name = f"t{len(bindings) - 1}"
+                names[term] = name
+            return name
+
+        last = visit(root)
+        return "".join(bindings) + last + ")" * len(bindings)
+
+    def _leaf(self, term: Term) -> str:
+        if term.operator == "apply":
+            return self._declared(term)
+        if term.operator == "variable":
+            return "{}_{}_{}".format(term.sort.name, *term.data)
+        if term.sort is Sort.BOOL:
+            return "true" if term.data else "false"
+        size = abs(term.data)
+        digits = f"(/ {size.numerator}.0 {size.denominator}.0)" if isinstance(size, Fraction) else str(size)
+        return f"(- {digits})" if term.data < 0 else digits
+
+    def _declared(self, application: Term) -> str:
+        symbol = application.data
+        if (name := self._names.get(symbol)) is None:
+            name = self._names[symbol] = f"f{len(self._names)}"
+            domain = " ".join(self._sort(argument.sort) for argument in application.arguments)
+            self._declarations.append(f"(declare-fun {name} ({domain}) {self._sort(symbol.sort)})")
+        return name
