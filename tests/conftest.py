@@ -5,6 +5,7 @@ from pathlib import Path
 import neo4j
 import pytest
 
+import kgguard
 from tests.neo4j_server import Neo4jServer, provide_server, wipe
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -46,3 +47,9 @@ def shared() -> Path:
     if not folder.is_dir():
         pytest.skip(f"the large data sets are not in {folder}")
     return folder
+
+
+@pytest.fixture
+def kg(driver: neo4j.Driver, neo4j_server: Neo4jServer) -> kgguard.Connection:
+    """A guarded connection to an empty database."""
+    return kgguard.connect(driver, database=neo4j_server.database)

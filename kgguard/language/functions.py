@@ -42,7 +42,7 @@ _REFUSED = dict.fromkeys(("id", "elementid"), "Neo4j reuses its ids. Compare the
 def check_call(call: Call, *, timeless: bool) -> None:
     """A `timeless` call is part of something that must stay true while nothing is written."""
     name, count = call.function.lower(), len(call.arguments)
-    if name in _CLOCK_OR_CHANCE or _reads_clock(name, call):
+    if reads_clock_or_chance(call):
         if timeless:
             message = f"{call.function}() depends on the clock or on chance, so the guard cannot keep this true."
             raise InputError("not-timeless", message, hint="Store the value, and compare with that.", at=call.at)
@@ -56,7 +56,9 @@ def check_call(call: Call, *, timeless: bool) -> None:
         raise InputError("syntax", f"{call.function}() does not take {count} arguments.", at=call.at)
 
 
-def _reads_clock(name: str, call: Call) -> bool:
+def reads_clock_or_chance(call: Call) -> bool:
+    if (name := call.function.lower()) in _CLOCK_OR_CHANCE:
+        return True
     if name.removesuffix(".truncate") not in _TEMPORAL:
         return False
     match call.arguments:

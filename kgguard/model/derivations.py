@@ -28,7 +28,7 @@ class Implication:
 class Deduction:
     """Every match of the body gives a fact of `head` on `variables`: one node, or the start and the end of a pair."""
 
-    origin: Inference | Relation
+    origin: Inference | Relation | Class
     body: Body
     head: Predicate
     variables: tuple[str, ...]
@@ -39,9 +39,11 @@ Derivation = Implication | Deduction
 
 @dataclass(frozen=True, eq=False)
 class Stratum:
+    """`recursive` are the derivations that read the stratum's own predicates."""
+
     predicates: frozenset[Predicate]
     derivations: tuple[Derivation, ...]
-    recursive: bool
+    recursive: frozenset[Derivation]
 
 
 def derivations(schema: Schema) -> Iterator[Derivation]:
@@ -79,7 +81,7 @@ def stratify(schema: Schema) -> list[Stratum]:
         for rule, other, strict in inner:
             if strict:
                 raise _not_stratified(rule, shortest_cycle({**graph, rule.head: [other]}, rule.head))
-        strata.append(Stratum(members, rules, recursive=bool(inner)))
+        strata.append(Stratum(members, rules, frozenset(rule for rule, _, _ in inner)))
     return strata
 
 

@@ -39,6 +39,7 @@ class CypherError(InputError):
     """Neo4j refused or failed a statement. The driver's own exception is the `__cause__`."""
 
     neo4j_code: str = ""
+    offset: int = 0
 
 
 class Interrupted(Unavailable):

@@ -229,7 +229,7 @@ class _Reader:
                     self._expression(operand, bindings, scope, context)
             case f.Unary("NOT", operand):
                 self._expression(operand, bindings, scope, context.negated)
-            case f.Call("coalesce", (condition, f.Literal(False))):
+            case f.Call("coalesce", (condition, f.Literal(False))) | f.Binary("=", condition, f.Literal(True)):
                 self._expression(condition, bindings, scope, context)
             case f.Binary(operator, left, right) if operator in _FAVOURS_MORE:
                 for side, wants_more in ((left, _FAVOURS_MORE[operator]), (right, not _FAVOURS_MORE[operator])):

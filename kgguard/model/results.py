@@ -186,6 +186,16 @@ class Audit(Result):
     truncated: bool
 
 
+class Detached(Result):
+    """What `detach` found: the versions that it deleted, and the inferred facts, which it `kept` or removed."""
+
+    ok: bool = True
+    versions: int
+    inferred_labels: int
+    inferred_relationships: int
+    kept: bool
+
+
 class StoredSchema(Result):
     text: str
     version: int

@@ -1,5 +1,6 @@
 """The driver's exceptions as kgguard's errors."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -12,6 +13,8 @@ _READ_ONLY = (
     "Neo.ClientError.General.WriteOnReadOnlyAccessDatabase",
     "Neo.ClientError.General.ForbiddenOnReadOnlyDatabase",
 )
+
+_PLACE = re.compile(r" \(line \d+, column \d+ \(offset: (\d+)\)\)")
 
 
 class UnknownOutcome(Unavailable):
@@ -48,6 +51,9 @@ def _translate(failure: exceptions.Neo4jError | exceptions.DriverError) -> Error
         return Interrupted("interrupted", message)
     if code.startswith(_ENVIRONMENT) and not code.startswith("Neo.DatabaseError.Statement."):
         return Unavailable("server-failure", message)
-    error = CypherError("syntax" if code.endswith("SyntaxError") else "cypher", message)
-    error.neo4j_code = code
+    place = _PLACE.search(message)
+    error = CypherError(
+        "syntax" if code.endswith("SyntaxError") else "cypher", message[: place.start()] if place else message
+    )
+    error.neo4j_code, error.offset = code, int(place.group(1)) if place else 0
     return error

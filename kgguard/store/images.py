@@ -4,17 +4,18 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+from kgguard.compiler import columns as columns_of
+from kgguard.language.print_formulas import expression
 from kgguard.model.reserved import GUARDED, ID, INFERRED
 from kgguard.model.states import LinkImage, LinkState, NodeImage, NodeState
 
 
 def node_columns(variable: str) -> str:
-    return f"[elementId({variable}), labels({variable}), properties({variable})]"
+    return expression(columns_of.node(variable))
 
 
 def link_columns(variable: str) -> str:
-    ends = f"elementId(startNode({variable})), elementId(endNode({variable}))"
-    return f"[elementId({variable}), type({variable}), {ends}, properties({variable})]"
+    return expression(columns_of.link(variable))
 
 
 def node_image(columns: Sequence[Any]) -> NodeImage:

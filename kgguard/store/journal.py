@@ -1,4 +1,4 @@
-"""The journal: one bookkeeping node per version. A version never changes once it is written."""
+"""The journal: one bookkeeping node per version. What a version says of the graph never changes."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,6 +14,10 @@ from kgguard.store.packing import pack, unpack
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _PAGE = 200
 _IN_RANGE = "CYPHER 5 MATCH (v:_KgVersion) WHERE $first <= v._kg_version <= $last"
+_PAGE_ELEMENTS = 20_000
+_CHANGES_OF = (
+    "CYPHER 5 MATCH (v:_KgVersion) WHERE v._kg_version IN $versions RETURN v._kg_changes ORDER BY v._kg_version"
+)
 _HEADER = """v{._kg_version, ._kg_time, ._kg_recorded, ._kg_author, ._kg_message, ._kg_tag, ._kg_counts,
 ._kg_schema_version}"""
 
@@ -50,6 +54,7 @@ def version_properties(
 ) -> dict[str, Any]:
     """The node of the version that `head` is about to stand at."""
     tallies = tally(changes.nodes), tally(changes.links)
+    ids = [*(change.id for change in changes.nodes), *(change.id for change in changes.links)]
     return {
         "_kg_version": head.version,
         "_kg_time": head.time,
@@ -60,10 +65,18 @@ def version_properties(
         "_kg_tag": tag,
         "_kg_counts": [count for each in tallies for count in (each.added, each.removed, each.changed)],
         "_kg_changes": pack(changes),
+        "_kg_lowest_id": min(ids, default=None),
+        "_kg_highest_id": max(ids, default=None),
         "_kg_schema_version": head.schema_version,
         "_kg_schema": schema and schema.text,
         "_kg_places": schema and json.dumps(schema.places),
     }
+
+
+def write_places(run: Run, version: int, places: Mapping[str, str]) -> None:
+    """The same declarations have moved within their files. That is no change to the history."""
+    text = "CYPHER 5 MATCH (v:_KgVersion {_kg_version: $version}) SET v._kg_places = $places"
+    run(text, {"version": version, "places": json.dumps(places)})
 
 
 @dataclass(frozen=True)
@@ -90,6 +103,20 @@ class Journal:
                 message = f"Version {min(missing)} is missing from the history: it was deleted outside the guard."
                 raise Unavailable("history-damaged", message, hint="Restore a backup, or detach and adopt again.")
             yield from ((number, unpack(packed)) for number, packed in rows)
+
+    def changes_of_ids(self, ids: range, last: int) -> Iterator[Changes]:
+        """The versions up to `last` that may have changed an element with one of these ids, oldest first."""
+        text = f"""{_IN_RANGE} AND v._kg_lowest_id < $stop AND v._kg_highest_id >= $start
+        RETURN v._kg_version, reduce(sum = 0, count IN v._kg_counts | sum + count) ORDER BY v._kg_version"""
+        sizes = self.run(text, {"first": 1, "last": last, "start": ids.start, "stop": ids.stop}).rows
+        page: list[int] = []
+        elements = 0
+        for position, (number, size) in enumerate(sizes, 1):
+            page.append(number)
+            elements += size
+            if elements >= _PAGE_ELEMENTS or position == len(sizes):
+                yield from (unpack(row[0]) for row in self.run(_CHANGES_OF, {"versions": page}).rows)
+                page, elements = [], 0
 
     def schema(self, version: int) -> SchemaRecord:
         """The schema in force at a version."""

@@ -35,7 +35,8 @@ def unpack(packed: bytes) -> Changes:
     label_sets = [(frozenset(shown), frozenset(inferred)) for shown, inferred in document["labels"]]
 
     def node(entry: Sequence[Any]) -> NodeState:
-        return NodeState(*label_sets[entry[0]], _unpacked(entry[1]))
+        shown, inferred = label_sets[entry[0]]
+        return NodeState(shown, inferred, _unpacked(entry[1]))
 
     def link(entry: Sequence[Any] | None) -> LinkState | None:
         return LinkState(entry[0], _unpacked(entry[1])) if entry else None

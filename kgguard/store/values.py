@@ -1,8 +1,8 @@
 """Neo4j's property values: their types, and their form in the journal."""
 
 import base64
+import datetime
 from collections.abc import Callable
-from datetime import timedelta, timezone, tzinfo
 from typing import Any
 
 import pytz
@@ -42,6 +42,21 @@ def has_type(value: Any, kind: ValueType) -> bool:
     return kind.name in ("ANY", type_name(value))
 
 
+def as_stored(value: Any, kind: ValueType | None = None) -> Any:
+    """A Python value as the driver would return it. A whole number becomes a float where that type is declared."""
+    if isinstance(value, datetime.datetime):
+        return time.DateTime.from_native(value)
+    if isinstance(value, datetime.date):
+        return time.Date.from_native(value)
+    if isinstance(value, datetime.time):
+        return time.Time.from_native(value)
+    if isinstance(value, datetime.timedelta):
+        return time.Duration(days=value.days, seconds=value.seconds, microseconds=value.microseconds)
+    if type(value) in (list, tuple):
+        return [as_stored(item, kind.parts[0] if kind and kind.name == "LIST" else None) for item in value]
+    return float(value) if type(value) is int and kind and kind.name == "FLOAT" and abs(value) <= 2**53 else value
+
+
 def to_journal(value: Any) -> dict[str, list[Any]]:
     """A value that JSON has no form for, as `{kind: [fields]}`. No property value is itself a map."""
     if isinstance(value, time.DateTime):
@@ -76,10 +91,10 @@ def _zone(value: time.DateTime | time.Time) -> list[Any]:
     return [int(offset.total_seconds()), *([name] if name and isinstance(value, time.DateTime) else [])]
 
 
-def _fixed(offset: int | None) -> tzinfo | None:
+def _fixed(offset: int | None) -> datetime.tzinfo | None:
     if offset is None:
         return None
-    return timezone(timedelta(seconds=offset)) if offset % 60 else pytz.FixedOffset(offset // 60)
+    return datetime.timezone(datetime.timedelta(seconds=offset)) if offset % 60 else pytz.FixedOffset(offset // 60)
 
 
 def _datetime(*fields: Any) -> time.DateTime:

@@ -6,6 +6,7 @@ Either way the client gets one map:
 - `nodes`, `links`: lists of lists of images. An image of one column is the id of a deleted element.
 - `ends`: the same, of nodes at the ends of those relationships. `before`: the same, as they were before the run.
 - `labels`: lists of "element-id label". `merged`: lists of the ids of merged relationships.
+- `sought`: ids of relationships. Those without an image are deleted.
 - `markers`, `surplus`: how many nodes were created, and properties set, for the bookkeeping alone.
 - `rows`: the user's result, if the statement returns the report in its place.
 """
@@ -110,15 +111,16 @@ def _images(created: Names, others: Iterable[str], image: str) -> str:
     return " + ".join(f"[{MEMBER} IN {group} | [{VALUE} IN {MEMBER} | {image}]]" for group in groups)
 
 
+# While few relationships are committed, Neo4j plans a scan in place of a seek by id. One for each id would be quadratic
+# in a first import, so all are sought at once.
 COLLECT_MARKERS = f"""CYPHER 5
 MATCH (marker:{MARKER}) WITH marker, properties(marker) AS noted DELETE marker
 WITH count(*) AS markers, sum(size(keys(noted)) + coalesce(noted._kg_surplus, 0)) AS surplus,
   collect(noted._kg_nodes) AS node_ids, collect(noted._kg_links) AS link_ids,
   collect(noted._kg_labels) AS labels, collect(noted._kg_merged) AS merged
-CALL (link_ids) {{
-  UNWIND link_ids AS ids UNWIND ids AS id WITH DISTINCT id
-  OPTIONAL MATCH ()-[link]->() WHERE elementId(link) = id
-  RETURN collect(CASE WHEN link IS NULL THEN [id] ELSE {_link_image("link")} END) AS links
+CALL (link_ids) {{ UNWIND link_ids AS ids UNWIND ids AS id RETURN collect(DISTINCT id) AS wanted }}
+CALL (wanted) {{
+  MATCH ()-[link]->() WHERE elementId(link) IN wanted RETURN collect({_link_image("link")}) AS links
 }}
 CALL (node_ids, links) {{
   CALL (node_ids, links) {{
@@ -132,5 +134,6 @@ CALL (node_ids, links) {{
   RETURN collect(CASE touched WHEN 1 THEN image END) AS nodes, collect(CASE touched WHEN 0 THEN image END) AS ends
 }}
 RETURN {{
-  markers: markers, surplus: surplus, labels: labels, merged: merged, nodes: [nodes], links: [links], ends: [ends]
+  markers: markers, surplus: surplus, labels: labels, merged: merged, nodes: [nodes], links: [links], ends: [ends],
+  sought: CASE WHEN size(links) < size(wanted) THEN wanted ELSE [] END
 }}"""

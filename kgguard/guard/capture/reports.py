@@ -12,12 +12,13 @@ from kgguard.store.images import link_columns, link_image, node_columns, node_im
 
 Report = Mapping[str, Any]
 
+# Relationships are sought all at once, for the reason given at COLLECT_MARKERS.
 _READ_COMMITTED = f"""CYPHER 5
 CALL () {{
   CALL () {{
-    UNWIND $links AS id MATCH ()-[link]->() WHERE elementId(link) = id RETURN link
+    MATCH ()-[link]->() WHERE elementId(link) IN $links RETURN link
     UNION
-    UNWIND $detached AS id MATCH (node) WHERE elementId(node) = id WITH node MATCH (node)-[link]-() RETURN link
+    MATCH (node)-[link]-() WHERE elementId(node) IN $detached RETURN link
   }}
   RETURN collect(link) AS links
 }}
@@ -35,6 +36,7 @@ RETURN nodes, [link IN links | {link_columns("link")}] AS links"""
 def read_after(captured: Captured, report: Report) -> None:
     for columns in _images(report, "nodes"):
         captured.nodes_after[columns[0]] = node_image(columns) if len(columns) > 1 else None
+    captured.links_after = dict.fromkeys(report.get("sought", ()))
     for columns in _images(report, "links"):
         captured.links_after[columns[0]] = link_image(columns) if len(columns) > 1 else None
     for entry in set(chain.from_iterable(report.get("labels", ()))):

@@ -1,0 +1,144 @@
+"""The library's surface: each command is one method of a connection."""
+
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from os import PathLike
+from types import TracebackType
+from typing import Any, Self, Unpack
+
+from kgguard.formats.text import read_source
+from kgguard.guard import scripts, strategies
+from kgguard.guard.adoption import Adoption, Progress
+from kgguard.guard.audit import audit
+from kgguard.guard.detaching import detach
+from kgguard.guard.engine import Engine
+from kgguard.guard.options import Options, WriteOptions
+from kgguard.guard.transaction import STATEMENT, Transaction
+from kgguard.guard.work import Settings, Work
+from kgguard.language.draft import Resolved, load
+from kgguard.model.errors import InputError
+from kgguard.model.limits import Limits
+from kgguard.model.results import LISTED, Audit, Detached, Outcome, Rows, StoredSchema
+from kgguard.model.source import Source
+from kgguard.settings import Neo4jSettings
+from kgguard.store.database import Database
+from kgguard.store.drivers import Driver, open_driver
+
+File = str | PathLike[str]
+VersionName = int | str | datetime
+
+
+def connect(
+    target: str | Driver | None = None,
+    *,
+    auth: Any = None,
+    database: str | None = None,
+    author: str | None = None,
+    limits: Limits | None = None,
+    notify: Callable[[str], None] | None = None,
+    progress: Progress | None = None,
+) -> "Connection":
+    """Connects to a URI, or uses a driver, which stays the caller's to close.
+
+    What is not given comes from NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD and NEO4J_DATABASE, also in `.env`.
+    With no URI at all it uses the embedded Neo4j, and starts it if needed; `progress` follows its download.
+    `author` goes into the history in place of the Neo4j user. `notify` is told of slow or surprising steps.
+    """
+    settings = Settings(limits or Limits(), notify or (lambda _: None))
+    if isinstance(target, Driver):
+        return Connection(Engine(Database(target, database), settings, author), owns_driver=False)
+    if target is not None and not isinstance(target, str):
+        raise InputError("bad-connection", f"connect takes a URI or a driver, not {type(target).__name__}.")
+    environment = Neo4jSettings()
+    if uri := target or environment.uri:
+        if auth is None and environment.password:
+            auth = environment.username, environment.password.get_secret_value()
+    else:
+        from kgguard.server import EmbeddedServer, default_home
+
+        server = EmbeddedServer(default_home(), notify=notify, progress=progress).start()
+        uri, auth = server.uri, auth or (server.user, server.password)
+    store = Database(open_driver(uri, auth), database or environment.database)
+    return Connection(Engine(store, settings, author), owns_driver=True)
+
+
+def read_schema(files: tuple[File, ...], text: str | None) -> Resolved:
+    if not files and text is None:
+        raise InputError("no-schema", "No schema was given.", hint="Name its files, or pass its text.")
+    return load([*map(read_source, files), *([] if text is None else [Source("<schema>", text)])])
+
+
+class Connection:
+    """Made by `connect`. Threads may share it.
+
+    Every method that writes takes the options `level`, `keep`, `dry_run`, `message`, `tag` and `at`, and raises
+    `Rejected` if the guard refuses.
+    """
+
+    def __init__(self, engine: Engine, *, owns_driver: bool) -> None:
+        self._engine = engine
+        self._owns_driver = owns_driver
+
+    def apply(
+        self,
+        *files: File,
+        text: str | None = None,
+        baseline: bool = False,
+        progress: Progress | None = None,
+        **options: Unpack[Options],
+    ) -> Outcome:
+        """Makes the stored schema equal to the files, or the text. `baseline` tolerates the present violations."""
+        return Adoption(self._engine, WriteOptions(**options), read_schema(files, text), baseline, progress).run()
+
+    def schema(self) -> StoredSchema:
+        head, stored = self._engine.retrying(self._engine.current_program)
+        return StoredSchema(text=stored.record().text, version=head.schema_version)
+
+    def run(self, text: str, parameters: Mapping[str, Any] | None = None, **options: Unpack[Options]) -> Outcome:
+        """Runs statements as one guarded transaction."""
+        return scripts.run_script(self._engine, Source(STATEMENT, text), parameters or {}, WriteOptions(**options))
+
+    def run_file(self, file: File, parameters: Mapping[str, Any] | None = None, **options: Unpack[Options]) -> Outcome:
+        return scripts.run_script(self._engine, read_source(file), parameters or {}, WriteOptions(**options))
+
+    def call(self, name: str, arguments: Mapping[str, Any] | None = None, **options: Unpack[Options]) -> Outcome:
+        """Applies a rule or a strategy."""
+
+        def steps(work: Work) -> None:
+            strategies.call_with(work, name, arguments or {})
+
+        return scripts.write(self._engine, WriteOptions(**options), steps)
+
+    def query(self, text: str, parameters: Mapping[str, Any] | None = None) -> Rows:
+        """Runs one statement that only reads. It takes no lock."""
+        return scripts.query(self._engine, Source(STATEMENT, text), parameters or {})
+
+    def transaction(self, **options: Unpack[Options]) -> Transaction:
+        """Waits for the lock, and returns a transaction that holds it."""
+        settled = WriteOptions(**options)
+        return self._engine.retrying(lambda: Transaction(self._engine, settled))
+
+    def check(self, *, limit: int = LISTED) -> Audit:
+        """Audits the whole graph: violations, stale inferences, and writes that bypassed the guard."""
+        return self._engine.retrying(lambda: audit(self._engine, limit))
+
+    def adopt(self, *, baseline: bool = False, progress: Progress | None = None, **options: Unpack[Options]) -> Outcome:
+        """Records what was written outside the guard, and restores the inferences."""
+        return Adoption(self._engine, WriteOptions(**options), None, baseline, progress).run()
+
+    def detach(self, *, keep_inferred: bool) -> Detached:
+        """Removes the schema, the history and all of kgguard's marks. This cannot be undone."""
+        return detach(self._engine, keep_inferred=keep_inferred)
+
+    def close(self) -> None:
+        """An embedded server keeps running."""
+        if self._owns_driver:
+            self._engine.database.driver.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.close()

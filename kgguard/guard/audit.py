@@ -1,0 +1,113 @@
+"""`check`: the whole graph against its schema and its history."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+
+from kgguard.compiler.program import Program
+from kgguard.guard import outside, reporting
+from kgguard.guard.checks import Breach, Listing
+from kgguard.guard.checks.breaches import arrow, literal
+from kgguard.guard.engine import Engine
+from kgguard.guard.options import WriteOptions
+from kgguard.guard.records import LinkRecord, NodeRecord
+from kgguard.guard.tolerance import Baseline
+from kgguard.guard.work import Work
+from kgguard.language import describe
+from kgguard.model.declarations import Constraint
+from kgguard.model.results import Audit
+from kgguard.model.states import NodeState, Properties, changed_keys
+from kgguard.store import lookups
+
+HISTORY, INFERENCE = "history", "inference"
+_OUTSIDE = "outside the guard"
+
+
+class Findings:
+    """Sorts breaches into violations, those that are tolerated, and warnings."""
+
+    def __init__(self, program: Program, places: Mapping[str, str], limit: int) -> None:
+        self._program, self._places = program, places
+        self.violations, self.tolerated, self.warnings = (Listing(program.schema, limit) for _ in range(3))
+
+    def add_all(self, breaches: Iterable[tuple[str, Breach]], baseline: Baseline) -> None:
+        for identity, breach in breaches:
+            obligation = self._program.obligations[identity]
+            listing = self.tolerated if baseline.tolerates(identity, breach) else self.violations
+            listing = self.warnings if isinstance(obligation, Constraint) and obligation.warn else listing
+            listing.add(breach, obligation.name, self._places.get(obligation.name))
+
+    def result(self, version: int | None) -> Audit:
+        return Audit(
+            ok=not self.violations.total,
+            version=version,
+            violations=self.violations.violations,
+            tolerated=self.tolerated.violations,
+            warnings=self.warnings.violations,
+            violations_total=self.violations.total,
+            tolerated_total=self.tolerated.total,
+            warnings_total=self.warnings.total,
+            truncated=any(
+                each.total > len(each.violations) for each in (self.violations, self.tolerated, self.warnings)
+            ),
+        )
+
+
+def audit(engine: Engine, limit: int) -> Audit:
+    """It holds the lock, so that it sees one version. It works out the inferences anew, and then rolls back."""
+    with engine.locked(WriteOptions(dry_run=True)) as work:
+        findings = Findings(work.program, work.current.places, limit)
+        outside_writes = Listing(work.schema, limit)
+        for record in outside.take_in_changes(work):
+            outside_writes.add(_drifted(record), HISTORY, None)
+        _list_additions(work, outside_writes)
+        stale = work.ledger.watch()
+        work.infer_all_anew()
+        work.settle(deny=False)
+        findings.add_all(work.checker().anywhere(work.program.obligations), work.baseline)
+        for name, breach in reporting.unmet(stale.update(), work.effects, work.program, closing=""):
+            findings.violations.add(breach, INFERENCE, work.current.places.get(name))
+        findings.violations.take_over(outside_writes)
+        return findings.result(work.recorder.head.version)
+
+
+def _list_additions(work: Work, listing: Listing) -> None:
+    """Only those that are listed are read."""
+    run, ledger, next_id = work.transaction.run, work.ledger, work.recorder.head.next_id
+    counted = listing.total + lookups.count_unknown(run, next_id)
+
+    def sample(*, links: bool) -> list[str]:
+        room = listing.limit - len(listing.violations) if listing.total < counted else 0
+        return (
+            list(islice(lookups.unknown_elements(work.transaction.database, next_id, links=links), room))
+            if room
+            else []
+        )
+
+    for image in lookups.nodes_by_element(run, sample(links=False)):
+        listing.add(Breach([ledger.peek(image)], f"{{0}} was added {_OUTSIDE}."), HISTORY, None)
+    for link, start, end in lookups.links_by_element(run, sample(links=True)):
+        listing.add(
+            Breach([ledger.peek(start), ledger.peek(end)], f"{arrow(link.type)} was added {_OUTSIDE}."), HISTORY, None
+        )
+    listing.total = counted
+
+
+def _drifted(record: NodeRecord | LinkRecord) -> Breach:
+    nodes, subject = (
+        ([record], "{0}") if isinstance(record, NodeRecord) else ([record.start, record.end], arrow(record.type))
+    )
+    before, after = record.original, record.state
+    if before is None or after is None:
+        return Breach(nodes, f"{subject} was {'added' if after else 'deleted'} {_OUTSIDE}.")
+    details = list(_property_changes(before.properties, after.properties))
+    if isinstance(before, NodeState) and isinstance(after, NodeState):
+        details += (
+            f"it {'gained' if label in after.labels else 'lost'} {describe.name(label)}"
+            for label in sorted(before.labels ^ after.labels)
+        )
+    return Breach(nodes, f"{subject} was changed {_OUTSIDE}: {literal(', '.join(details)) or 'its marks differ'}.")
+
+
+def _property_changes(before: Properties, after: Properties) -> Iterator[str]:
+    for key in changed_keys(before, after):
+        yield f"{describe.name(key)} was {describe.value(before.get(key))} and is {describe.value(after.get(key))}"

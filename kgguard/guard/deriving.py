@@ -1,0 +1,139 @@
+"""Asks one derivation about facts: which follow from a change, which may have lost their support, which have one."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from kgguard.compiler import inferences
+from kgguard.compiler.program import Program
+from kgguard.compiler.seeding import Seeding
+from kgguard.guard.delta import Delta
+from kgguard.guard.facts import Facts
+from kgguard.guard.ledger import Ledger, is_users
+from kgguard.guard.records import Subjects
+from kgguard.guard.seeds import Seeds, seeds_of
+from kgguard.model.derivations import Deduction, Derivation, Implication, Predicate, Stratum
+from kgguard.model.errors import CypherError, InputError
+from kgguard.store import lookups
+from kgguard.store.database import Parameters
+from kgguard.store.images import node_image
+
+_FEW_PAIRS = 500
+
+
+@dataclass(frozen=True)
+class Deriver:
+    """Every pair that it returns has been read."""
+
+    program: Program
+    ledger: Ledger
+    facts: Facts
+
+    def following(self, derivation: Derivation, delta: Delta) -> list[Subjects]:
+        """Includes all facts that follow since the change and do not hold yet."""
+        if isinstance(derivation, Implication):
+            kind, name = derivation.premise
+            if kind == "label":
+                return [(node,) for node in delta.gaining(name)]
+            return self._read([_turned(derivation, (link.start, link.end)) for link in delta.added(name)])
+        compiled = self.program.derivations[derivation]
+        seeds = seeds_of(compiled.gains, delta, of_new_matches=True)
+        if seeds.wayless:
+            return self.missing(derivation)
+        if not seeds:
+            return []
+        self.ledger.flush()
+        return self._subjects(self._ask(derivation, compiled.missing_near_seeds, seeds.parameters()))
+
+    def missing(self, derivation: Derivation) -> list[Subjects]:
+        """In the whole graph."""
+        return self._subjects(self._ask(derivation, self.program.derivations[derivation].missing_anywhere))
+
+    def in_doubt(self, derivation: Derivation, delta: Delta) -> list[Subjects]:
+        """Includes all inferred facts that followed before the change and may not now."""
+        if isinstance(derivation, Deduction):
+            return self._in_doubt_by_seeds(derivation, delta)
+        kind, name = derivation.premise
+        if kind == "label":
+            return [(node,) for node in delta.losing(name)]
+        return self._read(
+            [_turned(derivation, (link.start, link.end)) for link in delta.removed(name) if link.ends_exist]
+        )
+
+    def without_lasting_support(self, predicate: Predicate, stratum: Stratum | None) -> list[Subjects]:
+        """In the whole graph."""
+        own = [
+            self.program.derivations[each]
+            for each in (stratum.derivations if stratum else ())
+            if each.head == predicate
+        ]
+        supports = [support for each in own if stratum and (support := inferences.lasting_support(each, stratum))]
+        return self._subjects(self.ledger.query(inferences.unsupported(predicate, supports)).rows)
+
+    def supported(self, derivation: Derivation, candidates: Collection[Subjects]) -> list[Subjects]:
+        if isinstance(derivation, Implication):
+            return [nodes for nodes in candidates if self.facts.holds((derivation.premise, _turned(derivation, nodes)))]
+        if not candidates:
+            return []
+        self.ledger.flush()
+        by_elements = {tuple(node.element for node in nodes): nodes for nodes in candidates}
+        rows = self._ask(derivation, self.program.derivations[derivation].still_following, {"facts": list(by_elements)})
+        return [by_elements[tuple(row[0])] for row in rows]
+
+    def _in_doubt_by_seeds(self, deduction: Deduction, delta: Delta) -> list[Subjects]:
+        head, seedings = deduction.head, self.program.derivations[deduction].losses
+        seeds = [seeds_of(seeding, delta, of_new_matches=False) for seeding in seedings]
+        if not any(seeds):
+            return []
+        if set.intersection(*(each.wayless for each in seeds)):
+            return self.without_lasting_support(head, self.program.strata[self.program.stratum_of[head]])
+        self.ledger.flush()
+        reached = [self._reach(seeding, each) for seeding, each in zip(seedings, seeds, strict=True)]
+        if len(reached) == 1 or any(each.wayless for each in seeds):
+            # A broken match has its start among those reached, or else its end.
+            return [nodes for side, elements in enumerate(reached) for nodes in self._inferred_at(head, side, elements)]
+        if len(reached[0]) * len(reached[1]) <= _FEW_PAIRS:
+            unread = [element for elements in reached for element in elements if element not in self.ledger.by_element]
+            for image in lookups.nodes_by_element(self.ledger.run, unread):
+                self.ledger.node(image)
+            return self._read(
+                list(product(*([self.ledger.by_element[element] for element in each] for each in reached)))
+            )
+        side = int(len(reached[1]) < len(reached[0]))
+        return self._inferred_at(head, side, reached[side], reached[1 - side])
+
+    def _reach(self, seeding: Seeding, seeds: Seeds) -> list[str]:
+        if any(found and entry.steps for entry, found in zip(seeding.entries, seeds.entries, strict=True)):
+            return [row[0] for row in self.ledger.query(inferences.reached(seeding), seeds.parameters()).rows]
+        return list(dict.fromkeys(seed.element for found in seeds.entries for seed in found))
+
+    def _inferred_at(
+        self, head: Predicate, side: int, elements: list[str], others: list[str] | None = None
+    ) -> list[Subjects]:
+        known = self.ledger.by_element
+        if not elements or (head.kind == "label" and all(element in known for element in elements)):
+            return [(known[element],) for element in elements]
+        text = inferences.inferred_at(head, side, both=others is not None)
+        return self._subjects(self.ledger.query(text, {"elements": elements, "others": others}).rows)
+
+    def _ask(self, derivation: Derivation, text: str, parameters: Parameters | None = None) -> Sequence[Any]:
+        try:
+            return self.ledger.query(text, parameters).rows
+        except CypherError as error:
+            message = f"{derivation.origin.name} cannot be evaluated: {error.message}"
+            raise InputError("evaluation", message, at=derivation.origin.at) from error
+
+    def _subjects(self, rows: Iterable[Sequence[Any]]) -> list[Subjects]:
+        images = ([node_image(columns) for columns in row[0]] for row in rows)
+        return self._read(
+            [tuple(map(self.ledger.node, each)) for each in images if all(is_users(node.state) for node in each)]
+        )
+
+    def _read(self, found: list[Subjects]) -> list[Subjects]:
+        self.ledger.read_pairs(nodes for nodes in found if len(nodes) == 2)
+        return found
+
+
+def _turned(implication: Implication, nodes: Subjects) -> Subjects:
+    return nodes[::-1] if implication.flipped else nodes

@@ -1,0 +1,24 @@
+"""What the guard did beyond the write itself, and for the sake of which derivation."""
+
+from dataclasses import dataclass, field
+
+from kgguard.guard.records import Fact, LinkRecord
+from kgguard.model.derivations import Derivation
+from kgguard.model.states import Properties
+
+
+@dataclass
+class Effects:
+    """A derivation of None is one that the schema no longer has.
+
+    `added` and `withdrawn` are gross: a fact can be in both. `mirrored` holds the relationships that followed
+    their mirror, with their properties before. `denied` are facts that the write removed and that still follow,
+    and `torn` are relationships that it gave other properties than their mirror.
+    """
+
+    added: dict[Fact, Derivation | None] = field(default_factory=dict)
+    withdrawn: dict[Fact, Derivation | None] = field(default_factory=dict)
+    deleted_links: dict[LinkRecord, None] = field(default_factory=dict)
+    mirrored: dict[LinkRecord, Properties] = field(default_factory=dict)
+    denied: dict[Fact, Derivation] = field(default_factory=dict)
+    torn: list[LinkRecord] = field(default_factory=list)

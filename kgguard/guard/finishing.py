@@ -1,0 +1,65 @@
+"""The last steps of a transaction that has passed its check: the journal, the head, and the outcome."""
+
+import uuid
+from dataclasses import replace
+
+from kgguard.guard import reporting
+from kgguard.guard.recording import changes_of
+from kgguard.guard.verdict import Verdict
+from kgguard.guard.work import Work
+from kgguard.model.results import Outcome, Summary
+from kgguard.store.baseline import write_tolerated
+from kgguard.store.head import head_properties
+from kgguard.store.journal import Journal, tally, write_places
+
+
+def finish(work: Work, verdict: Verdict, listed: int) -> Outcome:
+    """Writes all that is left to write, unless it is a dry run."""
+    recorder, options, run = work.recorder, work.options, work.transaction.run
+    changes = changes_of(work.ledger)
+    declared, dropped = work.current.missing_from(work.initial), work.initial.missing_from(work.current)
+    changed = bool(changes.nodes or changes.links or declared or dropped)
+    if changed:
+        recorder.check_time()
+        recorder.check_tag(Journal(run))
+        schema = work.current.record() if declared or dropped else None
+        recorder.record(changes, message=options.message, tag=options.tag, schema=schema)
+    elif options.tag is not None:
+        work.notes.append(f"Nothing changed, so there is no new version to tag {options.tag}.")
+    if not options.dry_run:
+        _write(work, verdict, schema_changed=bool(declared or dropped))
+    nodes, links = tally(changes.nodes), tally(changes.links)
+    return Outcome(
+        version=recorder.head.version - len(recorder.versions) if options.dry_run else recorder.head.version,
+        changed=changed,
+        dry_run=options.dry_run,
+        side_effects=reporting.side_effects(work.whole.update(), work.effects, work.schema, listed),
+        summary=Summary(
+            nodes_added=nodes.added,
+            nodes_removed=nodes.removed,
+            nodes_changed=nodes.changed,
+            relationships_added=links.added,
+            relationships_removed=links.removed,
+            relationships_changed=links.changed,
+            declarations_added=declared,
+            declarations_removed=dropped,
+            tolerated=len(verdict.baseline.entries),
+        ),
+        warnings=verdict.warnings.violations,
+        warnings_total=verdict.warnings.total,
+        notes=work.notes,
+    )
+
+
+def _write(work: Work, verdict: Verdict, *, schema_changed: bool) -> None:
+    run, head = work.transaction.run, replace(work.recorder.head, next_id=work.ledger.next_id)
+    moved = not schema_changed and work.current.places != work.initial.places
+    if moved:
+        write_places(run, head.schema_version, work.current.places)
+    if moved or schema_changed:
+        head = replace(head, schema_mark=uuid.uuid4().hex)
+    if verdict.baseline is not work.baseline:
+        write_tolerated(run, verdict.baseline.entries)
+        head = replace(head, baseline_mark=uuid.uuid4().hex if verdict.baseline.entries else None)
+    work.recorder.head = head
+    work.ledger.finish({"versions": work.recorder.versions, "head": [head_properties(head)]})

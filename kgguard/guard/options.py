@@ -1,0 +1,57 @@
+"""The options that every write takes."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TypedDict
+
+from kgguard.model.errors import InputError, suggest
+from kgguard.model.versions import read_version
+
+LEVELS = ("exact", "infer")
+_NOT_SUPPORTED = ("force", "admin")
+_LONGEST_TAG = 200
+
+
+class Options(TypedDict, total=False):
+    """`at` is when the change took effect. A time without a zone is local."""
+
+    level: str
+    keep: bool
+    dry_run: bool
+    message: str | None
+    tag: str | None
+    at: datetime | str | None
+
+
+@dataclass(frozen=True)
+class WriteOptions:
+    level: str = "infer"
+    keep: bool = False
+    dry_run: bool = False
+    message: str | None = None
+    tag: str | None = None
+    at: datetime | str | None = None
+
+    def __post_init__(self) -> None:
+        if self.level in _NOT_SUPPORTED or self.keep:
+            what = "keep" if self.keep else f"The level {self.level}"
+            raise InputError("unsupported", f"{what} is not supported.", hint="The levels are exact and infer.")
+        if self.level not in LEVELS:
+            hint = suggest(str(self.level), LEVELS) or "The levels are exact and infer."
+            raise InputError("bad-option", f"There is no level {self.level}.", hint=hint)
+        if self.tag is not None and not (0 < len(self.tag.strip()) <= _LONGEST_TAG):
+            raise InputError("bad-tag", f"A tag has from 1 to {_LONGEST_TAG} characters.")
+        if self.tag is not None and (
+            not isinstance(read_version(self.tag), str) or self.tag.replace(".", "", 1).isdecimal()
+        ):
+            message = f"The tag {self.tag} reads as a number or a time, which also name versions."
+            raise InputError("bad-tag", message, hint=f"Give it a letter, as in v{self.tag}.")
+        self.effective_time()
+
+    def effective_time(self) -> datetime | None:
+        try:
+            moment = datetime.fromisoformat(self.at) if isinstance(self.at, str) else self.at
+            return moment and moment.astimezone()
+        except (ValueError, OverflowError):
+            hint = "Write it as 2025-10-01 or 2025-10-01T08:30:00Z."
+            raise InputError("bad-time", f"{self.at} is not an ISO 8601 time.", hint=hint) from None

@@ -1,0 +1,103 @@
+"""Runs the statements of a text, in order, within one transaction."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import takewhile
+
+from kgguard.evaluator import check_watch
+from kgguard.guard import strategies
+from kgguard.guard.capture import StatementKind, classify, run_read, run_write
+from kgguard.guard.work import Work
+from kgguard.language.draft import Draft, Resolved
+from kgguard.language.parse import misspelt_keyword
+from kgguard.language.scopes import Scopes
+from kgguard.model.errors import CypherError, InputError
+from kgguard.model.formulas import MapOf
+from kgguard.model.source import Position
+from kgguard.model.statements import Cypher, Drop, Run, Statement
+from kgguard.store.database import Answer, Parameters
+
+
+def run_statements(work: Work, statements: Sequence[Statement], parameters: Parameters) -> Answer | None:
+    """Returns the answer of the last statement that has columns."""
+    last, waiting = None, list(statements)[::-1]
+    while waiting:
+        statement = waiting[-1]
+        if isinstance(statement, Cypher):
+            waiting.pop()
+            answer = run_cypher(work, statement, parameters)
+            last = answer if answer.keys else last
+        elif isinstance(statement, Run):
+            waiting.pop()
+            Scopes(work.schema, []).for_rule(parameters).expression(MapOf(statement.call.arguments), {})
+            strategies.call(work, statement.call, parameters)
+        else:
+            waiting = _declare(work, waiting[::-1])[::-1]
+    return last
+
+
+def run_cypher(work: Work, statement: Cypher, parameters: Parameters) -> Answer:
+    with placed(statement):
+        kind = classify(statement.text, work.transaction.database)
+        if kind is StatementKind.SCHEMA:
+            raise neo4j_command_in_transaction()
+        if kind is StatementKind.READ:
+            return run_read(work.ledger.query, statement.text, parameters)
+        work.ledger.flush()
+        captured = run_write(work.transaction, statement.text, parameters, work.ledger.by_element, work.settings.notify)
+    work.absorb(captured)
+    work.wrote()
+    return captured.answer
+
+
+def use_schema(work: Work, resolved: Resolved, *, infer: bool = True) -> None:
+    for watch in resolved.schema.watches.values():
+        check_watch(watch)
+    work.change_schema(resolved.schema, infer=infer)
+
+
+def neo4j_command_in_transaction() -> InputError:
+    message = "Neo4j's own schema commands cannot be part of a guarded transaction."
+    return InputError("unguardable", message, hint="Run them by themselves, before or after.")
+
+
+@contextmanager
+def placed(statement: Cypher) -> Iterator[None]:
+    """An error in plain Cypher counts from the start of its statement. This makes it count within the file."""
+    try:
+        yield
+    except InputError as error:
+        if statement.at:
+            offset = error.at.offset if error.at else error.offset if isinstance(error, CypherError) else 0
+            error.at = Position(statement.at.source, statement.at.offset + min(offset, len(statement.text)))
+            error.hint = (error.code == "syntax" and offset == 0 and misspelt_keyword(statement)) or error.hint
+        raise
+
+
+def _declare(work: Work, statements: list[Statement]) -> list[Statement]:
+    """Takes in the declarations at the start, and returns the statements that are left."""
+    leading = list(takewhile(lambda each: not isinstance(each, Cypher | Run), statements))
+    rest = statements[len(leading) :]
+    try:
+        resolved = _resolved(work, leading)
+    except InputError as error:
+        # The order of declarations does not matter, so what is missing here may be declared further down.
+        later = [each for each in rest if not isinstance(each, Cypher | Run)]
+        if not later or not error.code.startswith("unknown-"):
+            raise
+        resolved, rest = _resolved(work, leading + later), [each for each in rest if isinstance(each, Cypher | Run)]
+    sources = {each.at.source for each in leading if each.at}
+    work.notes += (str(warning) for warning in resolved.warnings if warning.at and warning.at.source in sources)
+    use_schema(work, resolved)
+    work.wrote()
+    return rest
+
+
+def _resolved(work: Work, statements: list[Statement]) -> Resolved:
+    draft = Draft(work.schema)
+    for statement in statements:
+        if isinstance(statement, Drop):
+            draft.drop(statement)
+        elif not isinstance(statement, Cypher | Run):
+            draft.add(statement)
+    return draft.finish()

@@ -1,0 +1,60 @@
+"""A schema as the journal holds it: its canonical text, and where each part was first written."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from kgguard.compiler.program import Program, origin_name
+from kgguard.language.draft import load, unordered_text
+from kgguard.language.print_declarations import declaration, schema_text
+from kgguard.model.obligations import Unique
+from kgguard.model.schema import Schema
+from kgguard.model.source import Position, Source
+from kgguard.store.indexes import IndexedKeys
+from kgguard.store.journal import SchemaRecord
+
+_STORED = "the stored schema"
+
+
+@dataclass(frozen=True)
+class StoredProgram:
+    """`places` go by the name that a violation has."""
+
+    program: Program
+    places: Mapping[str, str]
+
+    @classmethod
+    def read(cls, record: SchemaRecord) -> "StoredProgram":
+        return cls(Program(load([Source(_STORED, record.text)]).schema), record.places)
+
+    @property
+    def schema(self) -> Schema:
+        return self.program.schema
+
+    def followed_by(self, schema: Schema) -> "StoredProgram":
+        program = Program(schema)
+        places = {
+            name: self.places.get(name, "") if at.source.name == _STORED else str(at)
+            for name, at in _parts(program)
+            if at
+        }
+        return StoredProgram(program, {name: place for name, place in places.items() if place})
+
+    def record(self) -> SchemaRecord:
+        return SchemaRecord(schema_text(self.schema), self.places)
+
+    def missing_from(self, other: "StoredProgram") -> list[str]:
+        """The declarations that the other does not have in the same form."""
+        if self.program is other.program:
+            return []
+        others = set(map(unordered_text, other.schema.declarations()))
+        return [declaration(each) for each in self.schema.declarations() if unordered_text(each) not in others]
+
+    def indexed_keys(self) -> list[IndexedKeys]:
+        return [(each.owner, each.keys) for each in self.program.obligations.values() if isinstance(each, Unique)]
+
+
+def _parts(program: Program) -> Iterator[tuple[str, Position | None]]:
+    yield from ((name, rule.at) for name, rule in program.schema.rules.items())
+    yield from ((name, strategy.at) for name, strategy in program.schema.strategies.items())
+    yield from ((origin_name(derivation), derivation.origin.at) for derivation in program.derivations)
+    yield from ((obligation.name, obligation.at) for obligation in program.obligations.values())

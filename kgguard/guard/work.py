@@ -1,0 +1,139 @@
+"""The state of one guarded transaction under the lock. Writes go in here, and are closed under inference."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+from kgguard.compiler import obligations as statements
+from kgguard.compiler.program import Program
+from kgguard.guard.absorbing import Touched, absorb
+from kgguard.guard.checks import Checker
+from kgguard.guard.checks.reader import Reader
+from kgguard.guard.closure import Closure
+from kgguard.guard.effects import Effects
+from kgguard.guard.ledger import Ledger
+from kgguard.guard.options import WriteOptions
+from kgguard.guard.recording import Recorder
+from kgguard.guard.records import LinkRecord
+from kgguard.guard.stored_schema import StoredProgram
+from kgguard.guard.tolerance import Baseline
+from kgguard.model.derivations import Predicate
+from kgguard.model.limits import Limits
+from kgguard.model.schema import Schema
+from kgguard.store import lookups
+from kgguard.store.database import Transaction
+
+
+@dataclass(frozen=True)
+class Settings:
+    limits: Limits
+    notify: Callable[[str], None]
+
+
+class Work:
+    """`initial` is the schema that the transaction found, and `current` the one that it will leave."""
+
+    def __init__(
+        self,
+        transaction: Transaction,
+        recorder: Recorder,
+        stored: StoredProgram,
+        baseline: Baseline,
+        settings: Settings,
+    ) -> None:
+        self.transaction = transaction
+        self.recorder = recorder
+        self.initial = self.current = stored
+        self.baseline = baseline
+        self.settings = settings
+        self.ledger = Ledger(transaction.run, recorder.head.next_id, settings.limits.elements)
+        self.effects = Effects()
+        self.notes: list[str] = []
+        self.whole = self.ledger.watch()
+        self._unsettled = self.ledger.watch()
+        self._stated: list[LinkRecord] = []
+        self._anew: set[Predicate] = set()
+
+    @property
+    def options(self) -> WriteOptions:
+        return self.recorder.options
+
+    @property
+    def program(self) -> Program:
+        return self.current.program
+
+    @property
+    def schema(self) -> Schema:
+        return self.current.schema
+
+    @property
+    def infers(self) -> bool:
+        return self.options.level != "exact"
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether all that follows from the writes so far has been inferred."""
+        unsettled = self._unsettled.update()
+        return not (unsettled.nodes or unsettled.links or self._stated or self._anew)
+
+    def checker(self) -> Checker:
+        return Checker(self.program, Reader(self.ledger, self.transaction.stream))
+
+    def absorb(self, touched: Touched) -> None:
+        self._stated += absorb(self.ledger, touched)
+
+    def wrote(self) -> None:
+        """Ends a statement. At the level exact nothing may be inferred, so the closure waits, and only judges."""
+        if self.infers:
+            self.settle()
+
+    def settle(self, *, deny: bool = True) -> None:
+        if not self.is_closed:
+            closure = Closure(self.program, self.ledger, self.effects, self.settings.limits.inference_rounds)
+            closure.close(self._unsettled, stated=self._stated, anew=sorted(self._anew), deny=deny)
+            self._unsettled, self._stated, self._anew = self.ledger.watch(), [], set()
+
+    def start_afresh(self) -> None:
+        """What has been logged so far is in a version of its own, and is nothing that this write must answer for."""
+        for record, _, _ in self.ledger.log:
+            record.original = record.state
+        self.ledger.log.clear()
+        self.whole, self._unsettled = self.ledger.watch(), self.ledger.watch()
+
+    def change_schema(self, schema: Schema, *, infer: bool = True) -> None:
+        """Without `infer`, the caller sees to it that every element is looked at."""
+        old, self.current = self.program, self.current.followed_by(schema)
+        if not infer:
+            return
+        before, after = old.sources_by_predicate(), self.program.sources_by_predicate()
+        self._anew |= {
+            predicate for predicate in before.keys() | after.keys() if before.get(predicate) != after.get(predicate)
+        }
+        self._revisit(
+            [
+                name
+                for name in (*old.schema.mirrors, *schema.mirrors)
+                if _pairing(old.schema, name) != _pairing(schema, name)
+            ]
+        )
+
+    def infer_all_anew(self, also: Collection[Predicate] = ()) -> None:
+        """For when the graph may have been written outside the guard."""
+        self._anew |= {*self.program.stratum_of, *also}
+        for relation, mirror in self.schema.mirrors.items():
+            reader = Reader(self.ledger, self.transaction.stream)
+            pairs = [reader.keep(row[0]) for row in reader.rows(statements.uneven_pairs(relation, mirror))]
+            self.ledger.read_pairs(pairs)
+            for link in (
+                link for start, end in pairs for link in self.ledger.between(start, relation, end) if link.state
+            ):
+                self.ledger.revisit(link)
+
+    def _revisit(self, relations: list[str]) -> None:
+        if relations:
+            rows = self.ledger.query(statements.links_of(tuple(sorted(set(relations))))).rows
+            for link in self.ledger.links(lookups.link_with_ends(row[0]) for row in rows):
+                self.ledger.revisit(link)
+
+
+def _pairing(schema: Schema, relation: str) -> tuple[str | None, bool]:
+    return schema.mirrors.get(relation), relation in schema.set_relations

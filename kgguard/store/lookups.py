@@ -1,0 +1,83 @@
+"""Finding nodes and relationships by their ids."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from kgguard.model.reserved import UNGUARDED_LABELS
+from kgguard.model.states import LinkImage, NodeImage
+from kgguard.store.database import Database, Transaction
+from kgguard.store.head import Run
+from kgguard.store.images import link_columns, link_image, node_columns, node_image
+
+_BATCH = 20_000
+_USERS = f"!({'|'.join(sorted(UNGUARDED_LABELS))})"
+_NODE, _LINK = node_columns("n"), link_columns("r")
+_UNKNOWN_NODES = f"MATCH (n:{_USERS}) WHERE NOT coalesce(n:_Kg AND n._kg IS :: INTEGER AND 0 < n._kg < $next, false)"
+_UNKNOWN_LINKS = f"""MATCH (a:{_USERS})-[r]->(b:{_USERS})
+WHERE NOT coalesce(r._kg IS :: INTEGER AND 0 < r._kg < $next, false)"""
+
+LinkWithEnds = tuple[LinkImage, NodeImage, NodeImage]
+
+
+def link_with_ends(columns: Sequence[Any]) -> LinkWithEnds:
+    return link_image(columns[0]), node_image(columns[1]), node_image(columns[2])
+
+
+def nodes_by_element(run: Run, elements: Sequence[str]) -> Iterator[NodeImage]:
+    return map(node_image, _collected(run, "MATCH (n) WHERE elementId(n) = item", _NODE, elements))
+
+
+def nodes_by_id(run: Run, ids: Sequence[int]) -> Iterator[NodeImage]:
+    return map(node_image, _collected(run, "MATCH (n:_Kg {_kg: item})", _NODE, ids))
+
+
+def links_by_element(run: Run, elements: Sequence[str]) -> Iterator[LinkWithEnds]:
+    columns = f"[{_LINK}, {node_columns('a')}, {node_columns('b')}]"
+    return map(link_with_ends, _collected(run, "MATCH (a)-[r]->(b) WHERE elementId(r) = item", columns, elements))
+
+
+def links_between(run: Run, pairs: Sequence[Sequence[str]]) -> Iterator[LinkImage]:
+    """Of any type, in both directions."""
+    ends = "MATCH (a) WHERE elementId(a) = item[0] MATCH (b) WHERE elementId(b) = item[1]"
+    return map(link_image, _collected(run, f"{ends} UNWIND [(a)-[r]-(b) | r] AS r", _LINK, pairs))
+
+
+def links_around(run: Run, elements: Sequence[str]) -> Iterator[LinkWithEnds]:
+    columns = f"[{_LINK}, {node_columns('startNode(r)')}, {node_columns('endNode(r)')}]"
+    found = "MATCH (n) WHERE elementId(n) = item UNWIND [(n)-[r]-() | r] AS r WITH DISTINCT r"
+    return map(link_with_ends, _collected(run, found, columns, elements))
+
+
+def nodes_in(transaction: Transaction, ids: range) -> Iterator[NodeImage]:
+    text = f"CYPHER 5 MATCH (n:_Kg) WHERE $start <= n._kg < $stop AND n._kg IS :: INTEGER RETURN {_NODE}"
+    return (node_image(row[0]) for row in transaction.stream(text, {"start": ids.start, "stop": ids.stop}))
+
+
+def links_in(transaction: Transaction, ids: range) -> Iterator[tuple[LinkImage, int | None, int | None]]:
+    """With the stable ids of their ends."""
+    ends = ", ".join(f"CASE WHEN {end}:_Kg THEN {end}._kg END" for end in "ab")
+    text = f"CYPHER 5 MATCH (a)-[r]->(b) WHERE $start <= r._kg < $stop AND r._kg IS :: INTEGER RETURN {_LINK}, {ends}"
+    rows = transaction.stream(text, {"start": ids.start, "stop": ids.stop})
+    return ((link_image(link), start, end) for link, start, end in rows)
+
+
+def unknown_elements(source: Database | Transaction, next_id: int, *, links: bool) -> Iterator[str]:
+    """The element ids of the nodes, or the relationships, that the history does not know."""
+    text = f"CYPHER 5 {_UNKNOWN_LINKS if links else _UNKNOWN_NODES} RETURN elementId({'r' if links else 'n'})"
+    return (row[0] for row in source.stream(text, {"next": next_id}))
+
+
+def count_nodes(run: Run) -> int:
+    return int(run("CYPHER 5 RETURN COUNT { (:_Kg) }", None).rows[0][0])
+
+
+def count_unknown(run: Run, next_id: int) -> int:
+    text = f"CYPHER 5 RETURN COUNT {{ {_UNKNOWN_NODES} }} + COUNT {{ {_UNKNOWN_LINKS} }}"
+    return int(run(text, {"next": next_id}).rows[0][0])
+
+
+def _collected(run: Run, finding: str, columns: str, items: Sequence[Any]) -> Iterable[Any]:
+    # One list is several times faster to fetch than as many rows.
+    text = f"CYPHER 5 UNWIND $items AS item {finding} RETURN collect({columns})"
+    for start in range(0, len(items), _BATCH):
+        yield from run(text, {"items": items[start : start + _BATCH]}).rows[0][0]

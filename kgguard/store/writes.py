@@ -1,0 +1,52 @@
+"""The guard's own writes. Labels and types are values, so the statements do not depend on the ontology."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+from kgguard.store.head import Run
+
+_BATCH = 20_000
+_NODE = "MATCH (n) WHERE elementId(n) = row[0]"
+_LINK = "MATCH ()-[r]->() WHERE elementId(r) = row[0]"
+_PARTS = {
+    "deleted_links": f"{_LINK} DELETE r",
+    "deleted_nodes": f"{_NODE} DELETE n",
+    "changed_nodes": f"{_NODE} SET n += row[1] SET n:$(row[2]) REMOVE n:$(row[3])",
+    "changed_links": f"{_LINK} SET r += row[1]",
+    "new_nodes": "CREATE (n:$(row[0])) SET n = row[1] RETURN collect(elementId(n)) AS new_nodes",
+    "new_links": """MATCH (a) WHERE elementId(a) = row[0] MATCH (b) WHERE elementId(b) = row[1]
+        CREATE (a)-[r:$(row[2])]->(b) SET r = row[3] RETURN collect(elementId(r)) AS new_links""",
+    "versions": "CREATE (v:_KgMeta:_KgVersion) SET v = row",
+    "head": "MATCH (head:_KgHead) SET head += row",
+}
+
+
+def write(run: Run, rows: Mapping[str, Sequence[Any]]) -> dict[str, list[str]]:
+    """Does the parts in the order above, in as few statements as their size allows.
+
+    Returns the element ids of the `new_nodes` and the `new_links`.
+    """
+    made: dict[str, list[str]] = {"new_nodes": [], "new_links": []}
+    batches: list[dict[str, Sequence[Any]]] = []
+    room = 0
+    for part in _PARTS:
+        waiting = rows.get(part, ())
+        while waiting:
+            if not room:
+                batches.append({})
+                room = _BATCH
+            batches[-1][part], waiting = waiting[:room], waiting[room:]
+            room -= len(batches[-1][part])
+    for batch in batches:
+        answer = run(_statement(tuple(batch)), batch)
+        for column, elements in zip(answer.keys, answer.rows[0] if answer.rows else (), strict=True):
+            made[column] += elements
+    return made
+
+
+@cache
+def _statement(parts: tuple[str, ...]) -> str:
+    calls = "\n".join(f"CALL () {{ UNWIND ${part} AS row {_PARTS[part]} }}" for part in parts)
+    returned = ", ".join(part for part in parts if part.startswith("new_"))
+    return f"CYPHER 5\n{calls}" + (f"\nRETURN {returned}" if returned else "")
