@@ -52,7 +52,7 @@ def wipe(driver: neo4j.Driver, database: str | None = None) -> None:
 
 
 def _is_kept(name: str) -> bool:
-    return name == "_kg_id" or name.startswith("_kg_meta")
+    return name == "_kg_id" or name.startswith(("_kg_meta", "_kg_key_"))
 
 
 def _quoted(name: str) -> str:

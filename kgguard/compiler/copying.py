@@ -50,12 +50,7 @@ def merge_into(action: r.MergeInto, made: str, stated: str) -> list[t.Clause]:
     moved = f.Case(None, ((differ, _asserted_labels(absorbed)),), _NOTHING)
     return [
         t.With(),
-        t.Subqueries(
-            (absorbed, survivor),
-            [
-                _copy_links(absorbed, survivor, made),
-            ],
-        ),
+        t.Subqueries((absorbed, survivor), [_copy_links(absorbed, survivor, made)]),
         t.Subqueries((absorbed, survivor), [[t.Return([(moved, stated)])]]),
         t.Subqueries((absorbed, survivor, stated), [absorb]),
     ]

@@ -29,7 +29,8 @@ def consequences(actions: Sequence[r.Action], matched: Sequence[str], schema: Sc
         if isinstance(item, r.SetLabels):
             labels.setdefault(item.variable, []).extend(item.labels)
     clauses = [clause for name, own in labels.items() for clause in _superclasses(name, own, name in matched, schema)]
-    return clauses + list(_implied_links(paths, schema))
+    links = list(_implied_links(paths, schema))
+    return [*clauses, t.With(), *links] if links else clauses
 
 
 def _superclasses(variable: str, own: list[str], exists: bool, schema: Schema) -> Iterator[t.Clause]:
