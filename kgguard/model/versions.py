@@ -1,5 +1,6 @@
 """What the journal holds: versions, and the changes that each made."""
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
@@ -7,6 +8,9 @@ from typing import NamedTuple
 from pydantic import BaseModel, ConfigDict
 
 from kgguard.model.states import LinkState, NodeState
+
+VersionName = int | str | datetime
+"""A number, a tag or a time."""
 
 
 class NodeChange(NamedTuple):
@@ -62,7 +66,7 @@ class Version(BaseModel):
 
 def read_version(text: str) -> int | datetime | str:
     """A version as people name it: by its number, by a time, or else by its tag. A time without a zone is local."""
-    if text.strip().isascii() and text.strip().lstrip("+-").isdigit() and len(text) < 100:
+    if re.fullmatch(r"[+-]?[0-9]{1,99}", text.strip()):
         return int(text)
     try:
         return datetime.fromisoformat(text.strip()).astimezone()

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
 from kgguard.model.errors import InputError, Unavailable, suggest
-from kgguard.model.versions import Changes, Tally, Version, read_version
+from kgguard.model.versions import Changes, Tally, Version, VersionName, read_version
 from kgguard.store.head import Head, Run, read_head
 from kgguard.store.packing import pack, unpack
 
@@ -88,6 +88,12 @@ class Journal:
     def head(self) -> Head:
         return read_head(self.run)
 
+    def newest(self, known: int) -> int:
+        """The last version, which is `known` or a later one."""
+        text = """CYPHER 5 MATCH (v:_KgVersion) WHERE v._kg_version > $known
+        RETURN v._kg_version ORDER BY v._kg_version DESC LIMIT 1"""
+        return next((int(row[0]) for row in self.run(text, {"known": known}).rows), known)
+
     def versions(self, first: int, last: int) -> list[Version]:
         """Both included, oldest first, without their changes."""
         text = f"{_IN_RANGE} RETURN {_HEADER} ORDER BY v._kg_version"
@@ -134,14 +140,16 @@ class Journal:
         text = "CYPHER 5 MATCH (v:_KgVersion {_kg_version: $version}) RETURN v._kg_writer"
         return next((row[0] for row in self.run(text, {"version": version}).rows), None)
 
-    def find(self, name: int | str | datetime, head: Head) -> int:
+    def find(self, name: VersionName, head: Head) -> int:
         """The number of the version with this number or tag, or of the last one that took effect by this time."""
+        if isinstance(name, bool) or not isinstance(name, int | str | datetime):
+            raise InputError("unknown-version", f"A version is a number, a tag or a datetime, and not {name!r}.")
         named = read_version(name) if isinstance(name, str) else name
         if isinstance(named, datetime):
             text = """CYPHER 5 MATCH (v:_KgVersion) WHERE v._kg_time <= $time
             WITH v._kg_time AS time ORDER BY time DESC LIMIT 1
             MATCH (v:_KgVersion {_kg_time: time}) RETURN max(v._kg_version)"""
-            return min(self.run(text, {"time": microseconds(named.astimezone())}).rows[0][0] or 0, head.version)
+            return min(self.run(text, {"time": _instant(named)}).rows[0][0] or 0, head.version)
         number = self.tagged(named) if isinstance(named, str) else named
         if number is None:
             tags = self.run("CYPHER 5 MATCH (v:_KgVersion) WHERE v._kg_tag IS NOT NULL RETURN v._kg_tag", None).rows
@@ -150,6 +158,14 @@ class Journal:
         if not 0 <= number <= head.version:
             raise InputError("unknown-version", f"There is no version {number}.", hint=f"The last is {head.version}.")
         return number
+
+
+def _instant(moment: datetime) -> int:
+    """A time without a zone is local. At the ends of the calendar there is no local zone, and none is needed."""
+    try:
+        return microseconds(moment if moment.utcoffset() is not None else moment.astimezone())
+    except (ValueError, OverflowError, OSError):
+        return microseconds(moment.replace(tzinfo=UTC))
 
 
 def _version(stored: Mapping[str, Any]) -> Version:

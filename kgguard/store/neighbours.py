@@ -1,0 +1,55 @@
+"""Reading the guarded graph outward from stable ids, for readers that hold no lock."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from kgguard.language.print_formulas import name
+from kgguard.model.reserved import ID, INFERRED
+from kgguard.model.states import NodeState, Properties
+from kgguard.store.head import Run
+from kgguard.store.images import node_image
+
+_BATCH = 20_000
+_NODE = '["", labels(m), properties(m)]'
+
+
+class Hop(NamedTuple):
+    """A relationship as seen from `near`. An id is None if the guard gave none, or if a commit is rewriting it."""
+
+    near: int
+    link: int | None
+    type: str
+    far: int | None
+    properties: Properties
+
+
+def hops_from(
+    run: Run, nodes: Sequence[int], types: Sequence[str], *, outgoing: bool
+) -> tuple[list[Hop], dict[int, NodeState]]:
+    """With the nodes at their far ends. No `types` is any type."""
+    link = f"[r{':' * bool(types)}{'|'.join(map(name, types))}]"
+    text = f"""CYPHER 5 UNWIND $nodes AS near MATCH (n:_Kg {{_kg: near}})
+    CALL (n) {{ MATCH (n){f"-{link}->" if outgoing else f"<-{link}-"}(m) RETURN r, m }}
+    WITH collect([near, type(r), m._kg, properties(r)]) AS hops, collect(DISTINCT m) AS ends
+    RETURN hops, [m IN ends | {_NODE}]"""
+    hops, states = [], {}
+    for start in range(0, len(nodes), _BATCH):
+        rows, ends = run(text, {"nodes": nodes[start : start + _BATCH]}).rows[0]
+        states |= _states(ends)
+        for near, link_type, far, properties in rows:
+            properties.pop(INFERRED, None)
+            hops.append(Hop(near, _id(properties.pop(ID, None)), link_type, _id(far), properties))
+    return hops, states
+
+
+def nodes_labelled(run: Run, label: str | None) -> dict[int, NodeState]:
+    text = f"CYPHER 5 MATCH (m:_Kg{'' if label is None else ':' + name(label)}) RETURN collect({_NODE})"
+    return _states(run(text, None).rows[0][0])
+
+
+def _states(columns: Sequence[Sequence[object]]) -> dict[int, NodeState]:
+    return {image.id: image.state for image in map(node_image, columns) if image.id is not None}
+
+
+def _id(stored: object) -> int | None:
+    return stored if type(stored) is int else None
