@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Mapping
 from datetime import datetime
-from os import PathLike
 from types import TracebackType
 from typing import Any, Self, Unpack
 
-from kgguard.formats.text import read_source
+from kgguard.formats.tables import read_table
+from kgguard.formats.text import File, read_source
 from kgguard.guard import scripts, strategies
 from kgguard.guard.adoption import Adoption, Progress
 from kgguard.guard.audit import audit
 from kgguard.guard.detaching import detach
 from kgguard.guard.engine import Engine
+from kgguard.guard.importing import Import
 from kgguard.guard.options import Options, WriteOptions
 from kgguard.guard.transaction import STATEMENT, Transaction
 from kgguard.guard.work import Settings, Work
@@ -24,7 +25,6 @@ from kgguard.settings import Neo4jSettings
 from kgguard.store.database import Database
 from kgguard.store.drivers import Driver, open_driver
 
-File = str | PathLike[str]
 VersionName = int | str | datetime
 
 
@@ -108,6 +108,27 @@ class Connection:
             strategies.call_with(work, name, arguments or {})
 
         return scripts.write(self._engine, WriteOptions(**options), steps)
+
+    def import_csv(
+        self,
+        *files: File,
+        as_class: str | None = None,
+        links: Mapping[str, str] | None = None,
+        sync: bool = False,
+        each: str | None = None,
+        batch: int | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+        progress: Progress | None = None,
+        **options: Unpack[Options],
+    ) -> Outcome:
+        """Makes each row a node of a class, found by its key, or runs the statement `each` for every `row`.
+
+        `links` gives for a column the relation to the node whose key it holds. `sync` deletes the members, and the
+        links, that the files do not have. With `batch`, every so many rows are a version of their own.
+        """
+        request = Import(self._engine, WriteOptions(**options), as_class, links or {}, sync, each, batch, progress)
+        return request.run([read_table(file, delimiter=delimiter, encoding=encoding) for file in files])
 
     def query(self, text: str, parameters: Mapping[str, Any] | None = None) -> Rows:
         """Runs one statement that only reads. It takes no lock."""

@@ -1,27 +1,71 @@
-"""Text files, in the encodings that editors save them in."""
+"""Text files, in the encodings that editors and spreadsheets save them in."""
 
 import codecs
+import gzip
+import zlib
 from os import PathLike, fspath
 from pathlib import Path
+from typing import NamedTuple
 
 from kgguard.model.errors import InputError
 from kgguard.model.source import Source
 
-_MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+File = str | PathLike[str]
+
+_GZIP = b"\x1f\x8b"
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = ((b"PK\x03\x04", "a zip archive or a workbook"), (b"\xd0\xcf\x11\xe0", "a workbook"), (b"%PDF-", "a PDF"))
 
 
-def read_source(file: str | PathLike[str]) -> Source:
+class Text(NamedTuple):
+    name: str
+    content: str
+
+
+def read_source(file: File) -> Source:
+    name, content = read_text(file, fix="Save the file as UTF-8.")
+    return Source(name, content.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def read_text(file: File, *, encoding: str | None = None, fix: str) -> Text:
+    """A code page leaves no mark in a file, so it is never guessed. `fix` says what to do about one."""
     name = fspath(file)
+    raw = _read_bytes(name)
+    for start, kind in _NOT_TEXT:
+        if raw.startswith(start):
+            raise InputError("unsupported", f"{name} is {kind}, not text.", hint="Save it as text, such as CSV.")
+    encoding = next((marked for mark, marked in _MARKS if raw.startswith(mark)), encoding or _unmarked(raw))
+    try:
+        content = raw.decode(encoding)
+    except LookupError:
+        raise InputError("bad-option", f"There is no encoding {encoding}.", hint="Try utf-8 or cp1252.") from None
+    except UnicodeDecodeError as failure:
+        line = raw[: failure.start].decode(encoding, "replace").count("\n") + 1
+        called = encoding.removesuffix("-sig").upper()
+        raise InputError(
+            "bad-encoding", f"{name}:{line}: This line is not in the encoding {called}.", hint=fix
+        ) from None
+    if (at := content.find("\0")) >= 0:
+        line = content.count("\n", 0, at) + 1
+        raise InputError("bad-encoding", f"{name}:{line}: This is not text: it holds a NUL character.", hint=fix)
+    return Text(name, content)
+
+
+def _read_bytes(name: str) -> bytes:
     try:
         raw = Path(name).read_bytes()
-    except (OSError, ValueError) as failure:
-        raise InputError(
-            "unreadable-file", f"{name} cannot be read: {getattr(failure, 'strerror', None) or failure}."
-        ) from failure
-    encoding = next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), "utf-8")
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError as failure:
-        line = raw.count(b"\n", 0, failure.start) + 1
-        raise InputError("bad-encoding", f"{name}:{line}: This is not UTF-8.", hint="Save the file as UTF-8.") from None
-    return Source(name, text.replace("\r\n", "\n").replace("\r", "\n"))
+        return gzip.decompress(raw) if raw.startswith(_GZIP) else raw
+    except (OSError, ValueError, EOFError, zlib.error) as failure:
+        reason = getattr(failure, "strerror", None) or failure
+        raise InputError("unreadable-file", f"{name} cannot be read: {reason}.") from failure
+
+
+def _unmarked(raw: bytes) -> str:
+    """UTF-16 shows in the zero byte of a first character that is ASCII."""
+    return "utf-16-be" if raw[:1] == b"\0" else "utf-16-le" if raw[1:2] == b"\0" else "utf-8"

@@ -2,7 +2,7 @@
 
 import base64
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer
@@ -122,6 +122,17 @@ class SideEffects(Result):
     removed_total: int = 0
     truncated: bool = False
 
+    @classmethod
+    def of_all(cls, parts: Sequence["SideEffects"]) -> "SideEffects":
+        added, removed = sum(part.added_total for part in parts), sum(part.removed_total for part in parts)
+        return cls.model_construct(
+            added=[fact for part in parts for fact in part.added][:LISTED],
+            removed=[fact for part in parts for fact in part.removed][:LISTED],
+            added_total=added,
+            removed_total=removed,
+            truncated=max(added, removed) > LISTED,
+        )
+
 
 class Rows(Result):
     """Iterating over it gives the rows."""
@@ -146,6 +157,15 @@ class Summary(Result):
     declarations_removed: list[str] = []
     tolerated: int = 0
 
+    @classmethod
+    def of_all(cls, summaries: Sequence["Summary"]) -> "Summary":
+        """Of writes that were made one after another."""
+        totals = {
+            name: sum((getattr(each, name) for each in summaries), field.default)
+            for name, field in cls.model_fields.items()
+        }
+        return cls(**{**totals, "tolerated": summaries[-1].tolerated})
+
 
 class Outcome(Result):
     """A write that was accepted.
@@ -166,6 +186,19 @@ class Outcome(Result):
     warnings: list[Violation] = []
     warnings_total: int = 0
     notes: list[str] = []
+
+    @classmethod
+    def of_all(cls, outcomes: Sequence["Outcome"]) -> "Outcome":
+        """Of writes that were made one after another."""
+        whole = {
+            "changed": any(each.changed for each in outcomes),
+            "side_effects": SideEffects.of_all([each.side_effects for each in outcomes]),
+            "summary": Summary.of_all([each.summary for each in outcomes]),
+            "warnings": [warning for each in outcomes for warning in each.warnings][:LISTED],
+            "warnings_total": sum(each.warnings_total for each in outcomes),
+            "notes": [note for each in outcomes for note in each.notes],
+        }
+        return outcomes[-1].model_copy(update=whole)
 
 
 class Audit(Result):

@@ -43,8 +43,9 @@ def links_between(run: Run, pairs: Sequence[Sequence[str]]) -> Iterator[LinkImag
 
 
 def links_around(run: Run, elements: Sequence[str]) -> Iterator[LinkWithEnds]:
-    columns = f"[{_LINK}, {node_columns('startNode(r)')}, {node_columns('endNode(r)')}]"
-    found = "MATCH (n) WHERE elementId(n) = item UNWIND [(n)-[r]-() | r] AS r WITH DISTINCT r"
+    columns = f"[{_LINK}, {node_columns('a')}, {node_columns('b')}]"
+    found = "MATCH (n) WHERE elementId(n) = item UNWIND [(n)-[r]-() | r] AS r\n"
+    found += "WITH DISTINCT r, startNode(r) AS a, endNode(r) AS b"
     return map(link_with_ends, _collected(run, found, columns, elements))
 
 
