@@ -9,13 +9,13 @@ from kgguard.model import rules as r
 from kgguard.model.declarations import Attribute
 from kgguard.model.schema import Schema
 from kgguard.model.syntax import Syntax, walk
-from kgguard.prover import terms as t
-from kgguard.prover.binders import for_all
-from kgguard.prover.domain import Domain
-from kgguard.prover.reachability import Reachability
-from kgguard.prover.states import OTHER
-from kgguard.prover.terms import Sort, Symbol, Term
-from kgguard.prover.values import ANY_KIND, STORABLE, Kind, Kinds, Value, kinds_of
+from kgguard.prover.encoding.domain import Domain
+from kgguard.prover.encoding.states import OTHER
+from kgguard.prover.encoding.values import ANY_KIND, STORABLE, Kind, Kinds, Value, kinds_of
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.binders import for_all
+from kgguard.prover.logic.reachability import Reachability
+from kgguard.prover.logic.terms import Sort, Symbol, Term
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +58,7 @@ class Vocabulary:
         self.schema = schema
         parts = [part for declared in schema.declarations() for part in walk(declared)]
         self.literals = [part.value for part in parts if isinstance(part, f.Literal)]
-        self.bounds = [part for part in parts if isinstance(part, f.Range)]
-        self.domain = Domain(value for value in self.literals if isinstance(value, str))
+        self.domain = Domain(value for value in ("", *self.literals) if isinstance(value, str))
         self.keys = list(dict.fromkeys([*(str(key) for part in parts for key in _keys(part)), OTHER]))
         self.relations = [*schema.relations, *([] if schema.closed else [OTHER])]
         self._attributes = [part for part in parts if isinstance(part, Attribute)]
@@ -77,9 +76,7 @@ class Vocabulary:
         return frozenset(kind for declared in self.declared_types(key) for kind in kinds_of(declared))
 
     def stored(self, key: str, name: str, *sorts: Sort) -> Unknown:
-        unknown = Unknown.named(name, STORABLE, self.declared_kinds(key)).well_formed(*sorts)
-        unknown.kind.blank = unknown.number.blank = t.ZERO
-        return unknown
+        return Unknown.named(name, STORABLE, self.declared_kinds(key)).well_formed(*sorts)
 
     def entry(self, key: str, of_map: Value) -> tuple[Term, Value]:
         """Whether a map has the key, and its value there."""

@@ -7,9 +7,9 @@ the same relation before an action. A finite search gets its exact definition.
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 
-from kgguard.prover import terms as t
-from kgguard.prover.binders import exists, for_all, substitute
-from kgguard.prover.terms import Sort, Symbol, Term, Unsupported
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.binders import exists, for_all, substitute
+from kgguard.prover.logic.terms import Sort, Symbol, Term, Unsupported
 
 Pairs = Callable[[Term, Term], Term]
 _MOST_NAMES = 5
@@ -35,7 +35,9 @@ class Reachability:
             raise Unsupported(f"A chain of {name} is part of a recursive inference.")
         if formula not in self._closures:
             reaches = Symbol(f"{name}+", Sort.BOOL, approximates=f"chains of {name}")
-            closure = _Closure(lambda *ends: substitute(formula, dict(zip(self._probe, ends, strict=True))), reaches, formula)
+            closure = _Closure(
+                lambda *ends: substitute(formula, dict(zip(self._probe, ends, strict=True))), reaches, formula
+            )
             earlier = self._families.setdefault(family, [])
             reaches.name += "'" * len(earlier)
             reaches.facts += _facts(closure)
@@ -55,13 +57,17 @@ def _nodes() -> list[Term]:
 def _facts(closure: _Closure) -> Iterator[Term]:
     step, reaches, (start, middle, end) = closure.step, closure.reaches, _nodes()
     yield for_all([start, end], t.implies(step(start, end), reaches(start, end)))
-    yield for_all([start, middle, end], t.implies(t.both(reaches(start, middle), reaches(middle, end)), reaches(start, end)))
+    yield for_all(
+        [start, middle, end], t.implies(t.both(reaches(start, middle), reaches(middle, end)), reaches(start, end))
+    )
     first = t.both(step(start, middle), t.either(t.equal(middle, end), reaches(middle, end)))
     last = t.both(step(middle, end), t.either(t.equal(start, middle), reaches(start, middle)))
     yield for_all([start, end], t.implies(reaches(start, end), t.both(exists([middle], first), exists([middle], last))))
     symmetric = for_all([start, end], t.implies(step(start, end), step(end, start)))
     yield t.implies(symmetric, for_all([start, end], t.implies(reaches(start, end), reaches(end, start))))
-    transitive = for_all([start, middle, end], t.implies(t.both(step(start, middle), step(middle, end)), step(start, end)))
+    transitive = for_all(
+        [start, middle, end], t.implies(t.both(step(start, middle), step(middle, end)), step(start, end))
+    )
     yield t.implies(transitive, for_all([start, end], t.implies(reaches(start, end), step(start, end))))
 
 
@@ -100,7 +106,8 @@ def _extended(reaches: Pairs, step: Pairs, names: list[Term]) -> Pairs:
 
     def extended(start: Term, end: Term) -> Term:
         detours = (
-            t.both(at_or_reaches(start, one), chain, at_or_reaches(other, end)) for (one, other), chain in between.items()
+            t.both(at_or_reaches(start, one), chain, at_or_reaches(other, end))
+            for (one, other), chain in between.items()
         )
         return t.either(reaches(start, end), *detours)
 

@@ -10,9 +10,9 @@ from kgguard.evaluator.kinds import has_type, kind_of
 from kgguard.language import describe
 from kgguard.language import print_formulas as show
 from kgguard.model.formulas import ValueType
-from kgguard.prover import terms as t
-from kgguard.prover.terms import Sort, Symbol, Term, Unsupported
-from kgguard.prover.values import NULL, NUMBERS, TIMES, Kind, Truth, Value, kinds_of
+from kgguard.prover.encoding.values import NULL, NUMBERS, TIMES, Kind, Truth, Value, kinds_of
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.terms import Sort, Symbol, Term, Unsupported
 
 # Strings are coded in their order, with room between any two for more strings than a graph can hold.
 _ROOM = 2**64
@@ -62,7 +62,9 @@ class Domain:
         undecided = [left.is_a(Kind.NULL), right.is_a(Kind.NULL)]
         if (containers := self._both(left, right, shared.intersection(_CONTAINERS))) is not t.FALSE:
             odd = t.either(self._odd(left.number), self._odd(right.number))
-            same.append(t.both(containers, t.equal(self._class(left.number), self._class(right.number)), t.negation(odd)))
+            same.append(
+                t.both(containers, t.equal(self._class(left.number), self._class(right.number)), t.negation(odd))
+            )
             undecided.append(t.both(containers, odd, self._undecided(left.number, right.number)))
         true = t.any_of(same)
         return Truth(true, t.but_not(t.negation(true), t.any_of(undecided)))
@@ -77,7 +79,9 @@ class Domain:
         cases.append((t.both(numbers, t.either(left.is_a(Kind.NAN), right.is_a(Kind.NAN))), t.FALSE))
         if (others := self._both(left, right, shared - _KNOWN_ORDER)) is not t.FALSE:
             known, result = (
-                self._orders.setdefault((strictly, part), Symbol("order", Sort.BOOL))(left.kind, left.number, right.number)
+                self._orders.setdefault((strictly, part), Symbol("order", Sort.BOOL))(
+                    left.kind, left.number, right.number
+                )
                 for part in (False, True)
             )
             cases.append((t.both(others, known), result))

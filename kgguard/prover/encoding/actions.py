@@ -3,15 +3,17 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
+from itertools import product
 
 from kgguard.model import formulas as f
 from kgguard.model import rules as r
-from kgguard.prover import terms as t
-from kgguard.prover.expressions import Translator
-from kgguard.prover.opaque import Row, Scene
-from kgguard.prover.states import OTHER, Layer, Link, Place, State
-from kgguard.prover.terms import Sort, Symbol, Term, Unsupported
-from kgguard.prover.values import NULL, Kind, Value, choose_value
+from kgguard.prover.encoding.expressions import Translator
+from kgguard.prover.encoding.opaque import Row, Scene
+from kgguard.prover.encoding.states import OTHER, Layer, Link, Place, State
+from kgguard.prover.encoding.values import NULL, Kind, Value, choose_value
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.binders import exists
+from kgguard.prover.logic.terms import Sort, Term, Unsupported
 
 Change = Callable[[str, Value], Value]
 """A key's new value, from its old one."""
@@ -20,18 +22,39 @@ Change = Callable[[str, Value], Value]
 class Rewrite:
     """One application of a rule. A run in which one of `succeeds` is false ends in an error of Cypher's.
 
-    One in which one of `hazards` is true may do so. `dropped` are the nodes deleted without DETACH.
+    So does one in which a node deleted without DETACH is still `attached`, and one with one of the `hazards` may.
+    `fresh` names the nodes that the rule makes, by their order. Unless `is_settled`, mirrors may be missing.
     """
 
-    def __init__(self, scene: Scene, row: Row, name: Callable[[str], str]) -> None:
-        self._scene, self._row, self._name = scene, dict(row), name
+    def __init__(self, scene: Scene, row: Row, fresh: Callable[[int, str], Term], *, is_settled: bool) -> None:
+        self._scene, self._row, self._fresh, self._is_settled = scene, dict(row), fresh, is_settled
+        self._made = 0
         self._schema = scene.vocabulary.schema
         self.state = scene.state
         self.succeeds: list[Term] = []
         self.hazards: list[Term] = []
-        self.dropped: list[Term] = []
+        self.attached: list[Term] = []
+        self._dropped: list[Term] = []
 
-    def perform(self, action: r.Action) -> None:
+    def perform(self, actions: Iterable[r.Action]) -> None:
+        for action in actions:
+            self._perform(action)
+        for node in self._dropped:
+            self._let_go(node)
+
+    def _let_go(self, node: Term) -> None:
+        """Neo4j fails if a relationship is left. The guard might first remove one that nobody stated."""
+        state, other, mirrors = self.state, t.variable(Sort.NODE), self._schema.mirrors
+        left, stated = [], []
+        for relation, ends in product(self._scene.vocabulary.relations, ((node, other), (other, node))):
+            left.append(state.linked(relation, *ends))
+            twin = state.linked(mirrors[relation], *ends[::-1]) if relation in mirrors else t.TRUE
+            stated.append(t.both(state.asserted_link(relation, *ends), twin))
+        self.hazards.append(exists([other], t.any_of(left)))
+        self.attached.append(exists([other], t.any_of(stated)))
+        self.state = without_node(state, lambda each: t.equal(each, node), links=True)
+
+    def _perform(self, action: r.Action) -> None:
         match action:
             case r.Create(paths):
                 for path in paths:
@@ -64,7 +87,8 @@ class Rewrite:
             self._new_link(link, (left, right) if link.direction is f.Direction.RIGHT else (right, left))
 
     def _new_node(self, variable: str | None) -> Term:
-        node, state = Symbol(self._name(variable or "new"), Sort.NODE, fresh=True)(), self.state
+        node, state = self._fresh(self._made, variable or "new"), self.state
+        self._made += 1
         self.succeeds.append(t.phrased(t.negation(state.used(node)), t.text("{0} IS NEW", node)))
         self.state = replace(
             state,
@@ -86,7 +110,11 @@ class Rewrite:
 
     def _update(self, item: r.Item) -> None:
         element = self._element(item.variable)
-        is_there = self.state.alive(element) if isinstance(element, Term) else self.state.layer_of(element).present(element.place)
+        is_there = (
+            self.state.alive(element)
+            if isinstance(element, Term)
+            else self.state.layer_of(element).present(element.place)
+        )
         self.hazards.append(t.negation(is_there))
         match item:
             case r.SetLabels(_, labels) | r.RemoveLabels(_, labels):
@@ -121,7 +149,11 @@ class Rewrite:
             def label(name: str, each: Term) -> Term:
                 if name not in names:
                     return old(name, each)
-                return t.either(old(name, each), t.equal(each, node)) if value is t.TRUE else t.but_not(old(name, each), t.equal(each, node))
+                return (
+                    t.either(old(name, each), t.equal(each, node))
+                    if value is t.TRUE
+                    else t.but_not(old(name, each), t.equal(each, node))
+                )
 
             return cache(label)
 
@@ -134,7 +166,11 @@ class Rewrite:
             def of_node(key: str, each: Term) -> Value:
                 old = state.property(key, element)
                 new = change(key, old)
-                return state.property(key, each) if new is old else choose_value(t.equal(each, element), new, state.property(key, each))
+                return (
+                    state.property(key, each)
+                    if new is old
+                    else choose_value(t.equal(each, element), new, state.property(key, each))
+                )
 
             self.state = replace(state, property=cache(of_node))
             return
@@ -143,7 +179,11 @@ class Rewrite:
         def of_link(key: str, place: Place) -> Value:
             old = layer.property(key, element.place)
             new = change(key, old)
-            return layer.property(key, place) if new is old else choose_value(t.all_equal(place, element.place), new, layer.property(key, place))
+            return (
+                layer.property(key, place)
+                if new is old
+                else choose_value(t.all_equal(place, element.place), new, layer.property(key, place))
+            )
 
         self._swap(element.type, replace(layer, property=cache(of_link)))
 
@@ -153,22 +193,33 @@ class Rewrite:
             self._swap(element.type, without(layer, lambda place: t.all_equal(place, element.place)))
             return
         self.state = without_node(self.state, lambda each: t.equal(each, element), links=detach)
-        self.dropped += [] if detach else [element]
+        self._dropped += [] if detach else [element]
 
     def _clone(self, original: Term, copy: Term) -> None:
         state, schema = self.state, self._schema
         self.succeeds.append(state.alive(original))
 
         def labels(old: Callable[[str, Term], Term]) -> Callable[[str, Term], Term]:
-            return cache(lambda name, each: t.either(old(name, each), t.both(t.equal(each, copy), state.asserted_label(name, original))))
+            return cache(
+                lambda name, each: t.either(
+                    old(name, each), t.both(t.equal(each, copy), state.asserted_label(name, original))
+                )
+            )
 
         def value(key: str, _: Value) -> Value:
-            owners = (below for name, declared in schema.classes.items() if key in declared.key for below in schema.subclasses(name))
-            return choose_value(t.any_of(state.label(name, original) for name in owners), NULL, state.property(key, original))
+            owners = (
+                below
+                for name, declared in schema.classes.items()
+                if key in declared.key
+                for below in schema.subclasses(name)
+            )
+            return choose_value(
+                t.any_of(state.label(name, original) for name in owners), NULL, state.property(key, original)
+            )
 
         self.state = replace(state, label=labels(state.label), asserted_label=labels(state.asserted_label))
         self._set_properties(copy, value)
-        self._change_layers(lambda _, layers: tuple(_cloned(layer, original, copy) for layer in layers))
+        self._copy_layers(lambda _, layers: tuple(_cloned(layer, original, copy) for layer in layers))
 
     def _merge(self, absorbed: Term, survivor: Term) -> None:
         state, differ, action = self.state, t.negation(t.equal(absorbed, survivor)), object()
@@ -176,15 +227,22 @@ class Rewrite:
         self.succeeds.append(t.implies(differ, t.both(state.alive(absorbed), state.alive(survivor))))
 
         def labels(old: Callable[[str, Term], Term]) -> Callable[[str, Term], Term]:
-            return cache(lambda name, each: t.either(old(name, each), t.both(t.equal(each, survivor), state.asserted_label(name, absorbed))))
+            return cache(
+                lambda name, each: t.either(
+                    old(name, each), t.both(t.equal(each, survivor), state.asserted_label(name, absorbed))
+                )
+            )
 
         def moved(relation: str, layers: tuple[Layer, ...]) -> tuple[Layer, ...]:
             is_second = self._schema.mirrors.get(relation, relation) < relation
-            return (*layers, *(each for layer in layers for each in _moved(layer, absorbed, survivor, action, is_second)))
+            return (
+                *layers,
+                *(each for layer in layers for each in _moved(layer, absorbed, survivor, action, is_second)),
+            )
 
         self.state = replace(state, label=labels(state.label), asserted_label=labels(state.asserted_label))
         self._set_properties(survivor, lambda key, own: choose_value(own.is_null, state.property(key, absorbed), own))
-        self._change_layers(moved)
+        self._copy_layers(moved)
         self.state = without_node(self.state, lambda each: t.both(t.equal(each, absorbed), differ), links=True)
 
     def _values(self, pairs: Iterable[tuple[str, f.Expression]]) -> dict[str, Value]:
@@ -199,12 +257,29 @@ class Rewrite:
 
     def _swap(self, link_type: str, new: Layer) -> None:
         self._change_layers(
-            lambda relation, layers: tuple(new if (relation, each.origin) == (link_type, new.origin) else each for each in layers)
+            lambda relation, layers: tuple(
+                new if (relation, each.origin) == (link_type, new.origin) else each for each in layers
+            )
         )
 
     def _change_layers(self, change: Callable[[str, tuple[Layer, ...]], tuple[Layer, ...]]) -> None:
         state = self.state
         self.state = replace(state, layers=cache(lambda relation: change(relation, state.layers(relation))))
+
+    def _copy_layers(self, copy: Callable[[str, tuple[Layer, ...]], tuple[Layer, ...]]) -> None:
+        """Only asserted relationships are copied. Which of two parallel twins that is matters once they differ."""
+        state, start, schema = self.state, self._scene.state, self._schema
+
+        def checked(relation: str, layers: tuple[Layer, ...]) -> tuple[Layer, ...]:
+            if (mirror := schema.mirrors.get(relation)) and relation not in schema.set_relations:
+                is_untouched = all(state.layers(each) == start.layers(each) for each in (relation, mirror))
+                if not (self._is_settled and is_untouched):
+                    raise Unsupported(
+                        f"CLONE or MERGE copies {relation}, which is MULTI, while its mirrors are unsettled."
+                    )
+            return copy(relation, layers)
+
+        self._change_layers(checked)
 
     def _element(self, name: str) -> Term | Link:
         if isinstance(bound := self._row[name], Value):
@@ -228,7 +303,9 @@ def without(layer: Layer, is_gone: Callable[[Place], Term]) -> Layer:
 def without_node(state: State, is_gone: Callable[[Term], Term], *, links: bool) -> State:
     @cache
     def layers(relation: str) -> tuple[Layer, ...]:
-        return tuple(without(layer, lambda place: t.any_of(map(is_gone, place[:2]))) for layer in state.layers(relation))
+        return tuple(
+            without(layer, lambda place: t.any_of(map(is_gone, place[:2]))) for layer in state.layers(relation)
+        )
 
     return replace(
         state,
@@ -282,7 +359,13 @@ def _moved(layer: Layer, absorbed: Term, survivor: Term, action: object, is_seco
         def is_here(place: Place) -> Term:
             return t.both(differ, t.all_equal(place[:2], (survivor, survivor)), layer.asserted((*ends, *place[2:])))
 
-        return Layer((action, layer.origin, case), layer.parallel, is_here, is_here, lambda key, place: layer.property(key, (*ends, *place[2:])))
+        return Layer(
+            (action, layer.origin, case),
+            layer.parallel,
+            is_here,
+            is_here,
+            lambda key, place: layer.property(key, (*ends, *place[2:])),
+        )
 
     if layer.asserted(layer.anywhere()) is t.FALSE:
         return []

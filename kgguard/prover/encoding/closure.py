@@ -11,14 +11,14 @@ from functools import cache
 from kgguard.model.declarations import Relation
 from kgguard.model.derivations import Deduction, Derivation, Implication, Predicate, Stratum, stratify
 from kgguard.model.reads import Signal, reads_of
-from kgguard.prover import terms as t
-from kgguard.prover.binders import for_all
-from kgguard.prover.expressions import Translator
-from kgguard.prover.opaque import Scene
-from kgguard.prover.states import IMPLIED, MAIN, Layer, State, joined
-from kgguard.prover.terms import Sort, Symbol, Term, Unsupported
-from kgguard.prover.values import NULL
-from kgguard.prover.vocabulary import Vocabulary
+from kgguard.prover.encoding.expressions import Translator
+from kgguard.prover.encoding.opaque import Scene
+from kgguard.prover.encoding.states import IMPLIED, MAIN, Layer, State, joined
+from kgguard.prover.encoding.values import NULL
+from kgguard.prover.encoding.vocabulary import Vocabulary
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.binders import for_all
+from kgguard.prover.logic.terms import Sort, Symbol, Term, Unsupported
 
 Nodes = tuple[Term, ...]
 Holds = Callable[[Predicate, Nodes], Term]
@@ -86,13 +86,19 @@ class Closer:
             for each in matchings
         )
 
-    def _without_chains(self, stratum: Stratum, predicate: Predicate, nodes: Nodes, state: State, closed: State) -> Term:
+    def _without_chains(
+        self, stratum: Stratum, predicate: Predicate, nodes: Nodes, state: State, closed: State
+    ) -> Term:
         found, chains = [], _recursive_deductions(stratum)
         for source, is_flipped in _sources(stratum, predicate):
             at = nodes[::-1] if is_flipped else nodes
             found.append(_asserted(state, source, at))
             for derivation in stratum.derivations:
-                is_inner = derivation.premise in stratum.predicates if isinstance(derivation, Implication) else derivation in chains
+                is_inner = (
+                    derivation.premise in stratum.predicates
+                    if isinstance(derivation, Implication)
+                    else derivation in chains
+                )
                 if derivation.head == source and not is_inner:
                     found.append(self.supports(derivation, at, closed))
         return t.any_of(found)
@@ -100,11 +106,16 @@ class Closer:
     def _view(self, state: State, holds: Holds) -> State:
         @cache
         def layers(relation: str) -> tuple[Layer, ...]:
-            own, predicate = state.layers(relation), Signal("type", relation)
+            own = tuple(layer for layer in state.layers(relation) if layer.origin != IMPLIED)
+            predicate = Signal("type", relation)
             if predicate not in self._strata:
                 return own
             if relation in self._vocabulary.schema.set_relations:
-                main = (replace(layer, present=lambda place: holds(predicate, place)) for layer in own if layer.origin == MAIN)
+                main = (
+                    replace(layer, present=lambda place: holds(predicate, place))
+                    for layer in own
+                    if layer.origin == MAIN
+                )
                 return (*main, *(layer for layer in own if layer.origin != MAIN))
             stratum = self._strata[predicate]
             if all(isinstance(each, Implication) and each.flipped for each in stratum.derivations):
@@ -131,9 +142,15 @@ class Closer:
         earlier = self._fixpoints.setdefault(stratum, {})
         if identity not in earlier:
             mark = "'" * len(earlier)
-            symbols = {each: Symbol(f"{each.name}+{mark}", Sort.BOOL, approximates=f"the recursion of {each.name}") for each in heads}
+            symbols = {
+                each: Symbol(f"{each.name}+{mark}", Sort.BOOL, approximates=f"the recursion of {each.name}")
+                for each in heads
+            }
             found = _Fixpoint(symbols, step)
-            facts = [for_all(nodes, t.equal(found.holds(each, nodes), step(found.holds)(each, nodes))) for each, nodes in _facts(found)]
+            facts = [
+                for_all(nodes, t.equal(found.holds(each, nodes), step(found.holds)(each, nodes)))
+                for each, nodes in _facts(found)
+            ]
             definition: list[Term] = []
             with suppress(Unsupported):
                 definition = [*facts, *_well_founded(found)]
@@ -151,7 +168,6 @@ def _asserted(state: State, predicate: Predicate, nodes: Nodes) -> Term:
     return state.asserted_link(predicate.name, *nodes)
 
 
-@cache
 def _recursive_deductions(stratum: Stratum) -> list[Deduction]:
     def reads_itself(deduction: Deduction) -> bool:
         reads = reads_of(deduction.body)
@@ -192,6 +208,8 @@ def _least(inner: _Fixpoint, outer: _Fixpoint) -> Term:
     """Induction: if the inner rules lead nowhere outside the outer facts, the inner facts are among those."""
 
     def within(facts: Holds) -> Term:
-        return t.all_of(for_all(nodes, t.implies(facts(each, nodes), outer.holds(each, nodes))) for each, nodes in _facts(inner))
+        return t.all_of(
+            for_all(nodes, t.implies(facts(each, nodes), outer.holds(each, nodes))) for each, nodes in _facts(inner)
+        )
 
     return t.implies(within(inner.step(outer.holds)), within(inner.holds))

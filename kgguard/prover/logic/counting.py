@@ -9,9 +9,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 
-from kgguard.prover import terms as t
-from kgguard.prover.binders import Rewriting, count, exists, for_all, opened, replace, substitute
-from kgguard.prover.terms import Sort, Symbol, Term
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.binders import Rewriting, count, exists, for_all, opened, replace, substitute
+from kgguard.prover.logic.terms import Sort, Symbol, Term
 
 _ELEMENTS = (Sort.NODE, Sort.SLOT)
 _FEW_NAMES = 6

@@ -10,14 +10,22 @@ from kgguard.language import print_formulas as show
 from kgguard.model import formulas as f
 from kgguard.model.errors import InputError
 from kgguard.model.syntax import children, walk
-from kgguard.prover import terms as t
-from kgguard.prover.binders import count, exists
-from kgguard.prover.opaque import Row, Scene, abstracted, is_constant, is_volatile, may_hold_elements, unknown_value
-from kgguard.prover.operators import is_exact_on_integers, refined
-from kgguard.prover.patterns import Matcher, Matching, passes
-from kgguard.prover.states import OTHER, Link
-from kgguard.prover.terms import Sort, Term
-from kgguard.prover.values import NULL, Kind, Truth, Value, choose_value, first_value, integer
+from kgguard.prover.encoding.opaque import (
+    Row,
+    Scene,
+    abstracted,
+    is_constant,
+    is_volatile,
+    may_hold_elements,
+    unknown_value,
+)
+from kgguard.prover.encoding.operators import is_exact_on_integers, refined
+from kgguard.prover.encoding.patterns import Matcher, Matching, passes
+from kgguard.prover.encoding.states import OTHER, Link
+from kgguard.prover.encoding.values import NULL, Kind, Truth, Value, choose_value, first_value, integer
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.binders import count, exists
+from kgguard.prover.logic.terms import Sort, Term
 
 
 class Translator:

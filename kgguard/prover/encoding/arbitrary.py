@@ -1,6 +1,6 @@
 """An unknown graph: the one before a call, or the one that some number of turns of a loop leave."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -9,14 +9,16 @@ from kgguard.model import formulas as f
 from kgguard.model import rules as r
 from kgguard.model.schema import Schema
 from kgguard.model.syntax import walk
-from kgguard.prover import terms as t
-from kgguard.prover.binders import for_all
-from kgguard.prover.states import IMPLIED, MAIN, OTHER, Layer, Place, State, flipped
-from kgguard.prover.terms import Sort, Symbol, Term
-from kgguard.prover.values import NULL, Kind, Value, choose_value, identical
-from kgguard.prover.vocabulary import Unknown, Vocabulary, key_name
+from kgguard.prover.encoding.states import IMPLIED, MAIN, OTHER, REPEATS, Layer, Place, State, flipped
+from kgguard.prover.encoding.values import NULL, Kind, Value, choose_value, identical
+from kgguard.prover.encoding.vocabulary import Unknown, Vocabulary, key_name
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.binders import for_all
+from kgguard.prover.logic.terms import Sort, Symbol, Term
 
-NOTHING = State(lambda _: t.FALSE, lambda _: t.FALSE, lambda *_: t.FALSE, lambda *_: t.FALSE, lambda *_: NULL, lambda _: ())
+NOTHING = State(
+    lambda _: t.FALSE, lambda _: t.FALSE, lambda *_: t.FALSE, lambda *_: t.FALSE, lambda *_: NULL, lambda _: ()
+)
 
 
 @dataclass
@@ -75,11 +77,17 @@ def rules_in(step: r.Step, schema: Schema) -> Iterator[r.Rule]:
 
 
 class Arbitrary:
-    """`state` has the asserted facts of `base`, except those in `writes`, which are unknown. It is yet to be closed."""
+    """`state` has the asserted facts of `base`, except those in `writes`, which are unknown. It is yet to be closed.
 
-    def __init__(self, vocabulary: Vocabulary, base: State, writes: Writes, mark: str = "") -> None:
+    A set relation in `repeating` may have a pair several times.
+    """
+
+    def __init__(
+        self, vocabulary: Vocabulary, base: State, writes: Writes, mark: str = "", repeating: Collection[str] = ()
+    ) -> None:
+        self._repeating = repeating
         self._vocabulary, self._base, self._writes, self._mark = vocabulary, base, writes, mark
-        self.born = Symbol(f"{'made' if mark else 'exists'}{mark}", Sort.BOOL, blank=t.FALSE)
+        self.born = Symbol(f"{'made' if mark else 'exists'}{mark}", Sort.BOOL)
         self._gone = Symbol(f"deleted{mark}", Sort.BOOL)
         self.labels: dict[str, Symbol] = {}
         self.properties: dict[str, Unknown] = {}
@@ -92,7 +100,9 @@ class Arbitrary:
         return t.either(self._base.used(node), self.born(node) if self._writes.creates else t.FALSE)
 
     def _alive(self, node: Term) -> Term:
-        return t.both(t.either(self._base.alive(node), self.born(node) if self._writes.creates else t.FALSE), self._kept(node))
+        return t.both(
+            t.either(self._base.alive(node), self.born(node) if self._writes.creates else t.FALSE), self._kept(node)
+        )
 
     def _kept(self, *nodes: Term) -> Term:
         return t.all_of(t.negation(self._gone(node)) for node in nodes if self._writes.deletes)
@@ -128,12 +138,27 @@ class Arbitrary:
         @cache
         def value(key: str, place: Place) -> Value:
             owner, at = (mirror, flipped(place)) if mirror and mirror < relation else (relation, place)
-            shown = t.text(f"({{0}})-[{t.verbatim(f':{relation}]->')}({{1}})." + t.verbatim(key_name(key) + self._mark), *place[:2])
+            shown = t.text(
+                f"({{0}})-[{t.verbatim(f':{relation}]->')}({{1}})." + t.verbatim(key_name(key) + self._mark), *place[:2]
+            )
             stored = self._link_property(owner, key, at)(shown, *at)
             return stored if parallel else replace(choose_value(stated(place), stored, NULL), shown=shown)
 
-        # Of parallel relationships, which of two twins was written is not followed: see `settling`.
-        return (Layer(MAIN, parallel, stated, stated if parallel else own, value),)
+        # Of parallel relationships, which of two twins was written is not followed: see `pairing`.
+        main = Layer(MAIN, parallel, stated, stated if parallel else own, value)
+        return (main, self._repeats(relation, stated)) if relation in self._repeating else (main,)
+
+    def _repeats(self, relation: str, stated: Callable[[Place], Term]) -> Layer:
+        name, sorts = f"{relation} again{self._mark}", (Sort.NODE, Sort.NODE, Sort.SLOT)
+        again, stored = Symbol(name, Sort.BOOL), cache(lambda key: self._vocabulary.stored(key, name, *sorts))
+
+        def present(place: Place) -> Term:
+            return t.both(stated(place[:2]), again(*place))
+
+        def value(key: str, place: Place) -> Value:
+            return stored(key)(t.text(t.verbatim(f"{name}.{key_name(key)}")), *place)
+
+        return Layer(REPEATS, True, present, present, value)
 
     def _remaining(self, layer: Layer) -> Layer:
         if not self._writes.deletes:
@@ -162,7 +187,7 @@ class Arbitrary:
         return self.link_properties[relation, key]
 
     def _predicate(self, name: str, *sorts: Sort) -> Symbol:
-        symbol = Symbol(name + self._mark, Sort.BOOL, blank=t.FALSE)
+        symbol = Symbol(name + self._mark, Sort.BOOL)
         arguments = [t.variable(sort) for sort in sorts]
         exist = t.all_of(self._alive(each) for each in arguments if each.sort is Sort.NODE)
         symbol.facts.append(for_all(arguments, t.implies(symbol(*arguments), exist)))

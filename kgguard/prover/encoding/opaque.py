@@ -8,11 +8,11 @@ from kgguard.language.functions import check_call
 from kgguard.model import formulas as f
 from kgguard.model.errors import InputError
 from kgguard.model.syntax import Syntax, children, walk
-from kgguard.prover import terms as t
-from kgguard.prover.states import Link, State
-from kgguard.prover.terms import Term
-from kgguard.prover.values import Value
-from kgguard.prover.vocabulary import Vocabulary
+from kgguard.prover.encoding.states import Link, State
+from kgguard.prover.encoding.values import Value
+from kgguard.prover.encoding.vocabulary import Vocabulary
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.terms import Term
 
 Binding = Term | Link | Value
 Row = Mapping[str, Binding]

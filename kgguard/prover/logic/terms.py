@@ -35,7 +35,7 @@ class Symbol:
 
     `facts` hold in every real run, and so do `comparisons`, which are of use only where their other symbol is too.
     `definition` pins it down exactly, at a cost that only a finite search can bear.
-    A `fresh` constant names something that an action makes. `blank` is the symbol's value on such things.
+    A `fresh` constant names something that an action makes.
     `approximates` says, for people, what the symbol stands in for. A search for a counterexample takes it to be
     `simplest`, if that is given.
     """
@@ -43,7 +43,6 @@ class Symbol:
     name: str
     sort: Sort
     fresh: bool = False
-    blank: Term | None = None
     approximates: str | None = None
     simplest: Callable[..., Term] | None = None
     facts: list[Term] = field(default_factory=list, repr=False)
@@ -125,8 +124,9 @@ def _junction(operator: str, terms: Iterable[Term], neutral: Term, decisive: Ter
             parts[term] = None
     if len(parts) < 2:
         return next(iter(parts), neutral)
-    if any(part.operator == "not" and part.arguments[0] in parts for part in parts):
-        return decisive
+    for denied in (part.arguments[0] for part in parts if part.operator == "not"):
+        if denied in parts or (denied.operator == operator and all(each in parts for each in denied.arguments)):
+            return decisive
     return make(operator, tuple(parts), None, Sort.BOOL)
 
 

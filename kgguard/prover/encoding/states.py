@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 
-from kgguard.prover import terms as t
-from kgguard.prover.binders import exists
-from kgguard.prover.terms import Sort, Term
-from kgguard.prover.values import Value, choose_value, identical
+from kgguard.prover.encoding.values import Value, choose_value, identical
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.binders import exists
+from kgguard.prover.logic.terms import Sort, Term
 
 OTHER = ""
 """Stands for all relationship types, or all keys, that the schema never mentions."""
 
-MAIN, IMPLIED = "main", "implied"
-"""The origins of a relation's first layer and, where it allows parallel relationships, of its inferred pairs."""
+MAIN, IMPLIED, REPEATS = "main", "implied", "repeats"
+"""The origins of a relation's first layer, of a MULTI relation's inferred pairs, and of a set relation's surplus."""
 
 Place = tuple[Term, ...]
 """The start and the end of a relationship, and in a layer with parallel relationships its slot."""
@@ -38,6 +38,12 @@ class Layer:
 
     def anywhere(self) -> Place:
         return (t.variable(Sort.NODE), t.variable(Sort.NODE), *self.slots())
+
+    def emptied(self) -> "Layer":
+        return Layer(self.origin, self.parallel, lambda _: t.FALSE, lambda _: t.FALSE, self.property)
+
+    def is_empty(self) -> bool:
+        return self.present(self.anywhere()) is t.FALSE
 
 
 @dataclass(frozen=True)
@@ -107,8 +113,7 @@ def choose_state(condition: Term, then: State, otherwise: State) -> State:
         assert known is not None
         if one is other:
             return known
-        absent = Layer(known.origin, known.parallel, lambda _: t.FALSE, lambda _: t.FALSE, known.property)
-        one, other = one or absent, other or absent
+        one, other = one or known.emptied(), other or known.emptied()
         present, asserted = pick(one.present, other.present), pick(one.asserted, other.asserted)
         return Layer(known.origin, known.parallel, present, asserted, pick_value(one.property, other.property))
 

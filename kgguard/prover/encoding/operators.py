@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from kgguard.model import formulas as f
-from kgguard.prover import terms as t
-from kgguard.prover.terms import Term
-from kgguard.prover.values import NULL, NUMBERS, TIMES, Kind, Value, choose_value, first_value
+from kgguard.prover.encoding.values import NULL, NUMBERS, TIMES, Kind, Value, choose_value, first_value
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.terms import Term
 
 ARITHMETIC = ("+", "-", "*", "/", "%")
 STRING_TESTS = ("STARTS WITH", "ENDS WITH", "CONTAINS", "=~")

@@ -7,12 +7,12 @@ from itertools import product
 from kgguard.language import print_formulas as show
 from kgguard.model import formulas as f
 from kgguard.model.formulas import Direction
-from kgguard.prover import terms as t
-from kgguard.prover.binders import exists, substitute
-from kgguard.prover.opaque import Binding, Row, Scene, unknown_value
-from kgguard.prover.states import Link, State
-from kgguard.prover.terms import Sort, Term, Unsupported
-from kgguard.prover.values import Kind
+from kgguard.prover.encoding.opaque import Binding, Row, Scene, unknown_value
+from kgguard.prover.encoding.states import Link, State
+from kgguard.prover.encoding.values import Kind, Value
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.binders import exists, substitute
+from kgguard.prover.logic.terms import Sort, Term, Unsupported
 
 _LONGEST_UNFOLDED = 3
 _MOST_MATCHINGS = 500
@@ -32,6 +32,24 @@ class Matching:
     def binding(self, name: str, bound: Binding, *variables: Term) -> "Matching":
         return Matching((*self.variables, *variables), self.holds, {**self.row, name: bound})
 
+    def instantiated(self, constant: Callable[[str, Sort], Term]) -> "Matching":
+        """With a constant for each variable, chosen by the name that it has in the row."""
+        lasts = ((name, bound.place[-1] if isinstance(bound, Link) else bound) for name, bound in self.row.items())
+        chosen: dict[Term, Term] = {}
+        for name, last in lasts:
+            if isinstance(last, Term) and last in self.variables and last not in chosen:
+                chosen[last] = constant(name, last.sort)
+
+        def fixed(bound: Binding) -> Binding:
+            if isinstance(bound, Link):
+                return replace(bound, place=tuple(substitute(each, chosen) for each in bound.place))
+            if isinstance(bound, Value):
+                return replace(bound, kind=substitute(bound.kind, chosen), number=substitute(bound.number, chosen))
+            return substitute(bound, chosen)
+
+        row = {name: fixed(bound) for name, bound in self.row.items()}
+        return Matching(tuple(chosen[each] for each in self.variables), substitute(self.holds, chosen), row)
+
     def projected(self, nodes: Sequence[Term], onto: Sequence[Term]) -> Term:
         """Whether there is a match in which `nodes` are `onto`."""
         renaming = {node: target for node, target in zip(nodes, onto, strict=True) if node in self.variables}
@@ -45,7 +63,9 @@ def passes(test: f.LabelTest | None, state: State, node: Term) -> Term:
     if isinstance(test, f.Label):
         return state.label(test.name, node)
     parts = [passes(operand, state, node) for operand in test.operands]
-    return t.all_of(parts) if test.operator == "&" else t.any_of(parts) if test.operator == "|" else t.negation(parts[0])
+    return (
+        t.all_of(parts) if test.operator == "&" else t.any_of(parts) if test.operator == "|" else t.negation(parts[0])
+    )
 
 
 class Matcher:
@@ -76,7 +96,9 @@ class Matcher:
         )
         for each in found:
             bound = [link for pattern in links if isinstance(link := each.row.get(pattern.variable or ""), Link)]
-            each = each.requiring(*(t.negation(one.same_as(other)) for at, one in enumerate(bound) for other in bound[:at]))
+            each = each.requiring(
+                *(t.negation(one.same_as(other)) for at, one in enumerate(bound) for other in bound[:at])
+            )
             each = each if is_exact else self._approximated(clause, each, words)
             yield each.requiring(*(self._holds(condition, each.row) for condition in _conditions(clause)))
 
@@ -88,7 +110,9 @@ class Matcher:
             if name not in matching.row:
                 node = t.variable(Sort.NODE)
                 is_shown_alive = name in linked or not f.passes(pattern.labels, set())
-                matching = matching.binding(name, node, node).requiring(t.TRUE if is_shown_alive else self._state.alive(node))
+                matching = matching.binding(name, node, node).requiring(
+                    t.TRUE if is_shown_alive else self._state.alive(node)
+                )
             matching = matching.requiring(passes(pattern.labels, self._state, _node(matching.row, name)))
         return matching
 
@@ -140,7 +164,9 @@ class Matcher:
         pattern, row = replace(clause, where=None), matching.row
         chains = (link.variable for path in clause.paths for link in path.links if link.length)
         for name in filter(None, (*chains, *(path.variable for path in clause.paths))):
-            value = unknown_value(f.Binary("IN", f.Variable(name), _exists(pattern)), words, self._scene, row, whole_row=True)
+            value = unknown_value(
+                f.Binary("IN", f.Variable(name), _exists(pattern)), words, self._scene, row, whole_row=True
+            )
             matching = matching.binding(name, value.shown_as(t.verbatim(name)))
         found = unknown_value(pattern, words, self._scene, row, whole_row=True)
         return matching.requiring(t.phrased(found.is_a(Kind.BOOLEAN), found.shown))
@@ -196,8 +222,14 @@ def _named(clause: f.Match, taken: int) -> f.Match:
     paths = (
         replace(
             path,
-            nodes=tuple(replace(node, variable=node.variable or f"{_UNNAMED}{taken} {at} n{index}") for index, node in enumerate(path.nodes)),
-            links=tuple(replace(link, variable=link.variable or f"{_UNNAMED}{taken} {at} r{index}") for index, link in enumerate(path.links)),
+            nodes=tuple(
+                replace(node, variable=node.variable or f"{_UNNAMED}{taken} {at} n{index}")
+                for index, node in enumerate(path.nodes)
+            ),
+            links=tuple(
+                replace(link, variable=link.variable or f"{_UNNAMED}{taken} {at} r{index}")
+                for index, link in enumerate(path.links)
+            ),
         )
         for at, path in enumerate(clause.paths)
     )
@@ -218,7 +250,9 @@ def _unfolded_paths(path: f.Path) -> list[f.Path]:
             lengths = range(link.length.low, (link.length.high or 0) + 1)
             options = [tuple(replace(link, length=None) for _ in range(length)) for length in lengths]  # type: ignore[misc]
         found = [
-            replace(start, nodes=(*start.nodes, *[f.NodePattern()] * (len(links) - 1), node), links=(*start.links, *links))
+            replace(
+                start, nodes=(*start.nodes, *[f.NodePattern()] * (len(links) - 1), node), links=(*start.links, *links)
+            )
             for start in found
             for links in options
         ]

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from kgguard.model.formulas import ValueType
-from kgguard.prover import terms as t
-from kgguard.prover.terms import Term
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.terms import Term
 
 
 class Kind(IntEnum):

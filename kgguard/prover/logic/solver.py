@@ -9,8 +9,8 @@ from typing import Any
 
 import z3
 
-from kgguard.prover import terms as t
-from kgguard.prover.terms import Sort, Symbol, Term
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.terms import Sort, Symbol, Term
 
 
 class Answer(Enum):
@@ -50,6 +50,8 @@ class Solver:
         self._declarations = [] if finite else ["(declare-sort Node 0)", "(declare-sort Slot 0)"]
         self._switches = 0
         self._model: Any = None
+        self._functions: dict[Symbol, Any] = {}
+        self._values: dict[tuple[Symbol, tuple[int, ...]], Any] = {}
 
     def add(self, formulas: Sequence[Term]) -> None:
         self._assert(self._print(t.all_of(formulas)))
@@ -69,17 +71,27 @@ class Solver:
         self._solver.set("timeout", int(min(self._deadline.remaining, 1e6) * 1000) + 1)
         answer = Answer(str(self._solver.check(*(z3.Bool(name, self._context) for name in switches))))
         if answer is Answer.POSSIBLE and self._finite:
-            self._model = self._solver.model()
+            self._model, self._values = self._solver.model(), {}
         return answer
 
-    def value(self, symbol: Symbol, *arguments: int) -> Any:
-        """In the last model found. A symbol that no formula mentions is false or zero."""
-        if symbol not in self._names:
-            return False if symbol.sort is Sort.BOOL else 0
+    def value(self, term: Term) -> Any:
+        """Of a literal or an application, in the last model. A symbol that no formula mentions is false or zero."""
+        if term.operator == "literal":
+            return term.data
+        if term.data not in self._names:
+            return False if term.sort is Sort.BOOL else 0
+        arguments = tuple(map(self.value, term.arguments))
+        if (term.data, arguments) not in self._values:
+            self._values[term.data, arguments] = self._evaluated(term.data, arguments)
+        return self._values[term.data, arguments]
+
+    def _evaluated(self, symbol: Symbol, arguments: tuple[int, ...]) -> Any:
         context = self._context
-        result = {Sort.BOOL: z3.BoolSort, Sort.REAL: z3.RealSort}.get(symbol.sort, z3.IntSort)(context)
-        function = z3.Function(self._names[symbol], *[z3.IntSort(context)] * len(arguments), result)
-        found = self._model.eval(function(*(z3.IntVal(each, context) for each in arguments)), model_completion=True)
+        if symbol not in self._functions:
+            result = {Sort.BOOL: z3.BoolSort, Sort.REAL: z3.RealSort}.get(symbol.sort, z3.IntSort)(context)
+            self._functions[symbol] = z3.Function(self._names[symbol], *[z3.IntSort(context)] * len(arguments), result)
+        applied = self._functions[symbol](*(z3.IntVal(each, context) for each in arguments))
+        found = self._model.eval(applied, model_completion=True)
         if symbol.sort is Sort.BOOL:
             return z3.is_true(found)
         return found.as_fraction() if symbol.sort is Sort.REAL else found.as_long()

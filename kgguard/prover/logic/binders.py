@@ -7,8 +7,8 @@ No variable is ever captured, as long as a binder's body is reached only through
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from kgguard.prover import terms as t
-from kgguard.prover.terms import Sort, Term
+from kgguard.prover.logic import terms as t
+from kgguard.prover.logic.terms import Sort, Term
 
 _REBUILD: dict[str, Callable[..., Term]] = {
     "not": t.negation,

@@ -1,0 +1,1 @@
+"""Graphs, conditions, actions and side effects as terms."""
