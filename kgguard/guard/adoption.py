@@ -1,13 +1,14 @@
 """`apply` and `adopt`: putting a schema, and the guard, over the data that is there."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
 
 from kgguard.guard import outside
 from kgguard.guard.checks import Listing
-from kgguard.guard.detaching import detach
+from kgguard.guard.detaching import remove_traces
+from kgguard.guard.drift import drift
 from kgguard.guard.engine import Engine
 from kgguard.guard.options import WriteOptions
 from kgguard.guard.statements import use_schema
@@ -15,87 +16,124 @@ from kgguard.guard.verdict import Verdict, judge
 from kgguard.guard.work import Work
 from kgguard.language.draft import Resolved
 from kgguard.model.results import Outcome, Rejected, Summary
-from kgguard.store import lookups
+from kgguard.store import lookups, traces
+from kgguard.store.head import Head
+from kgguard.store.journal import Journal
 
 Progress = Callable[[int, int], None]
 """Called with how much is done, and of how much."""
 
+_KEPT = "The additions are in the history by now. Fix this and adopt again, or tolerate it with a baseline."
 
-@dataclass(frozen=True)
+
+@dataclass
 class Adoption:
-    """With a `schema` it is `apply`. Without, it is `adopt`, which also looks for outside changes and deletions."""
+    """With a `schema` it is `apply`. Without, it is `adopt`, which also looks for outside changes and deletions.
+
+    Many additions are taken in by batches. Each is a version, closed under inference; the check comes with the last.
+    """
 
     engine: Engine
     options: WriteOptions
     schema: Resolved | None
     baseline: bool
     progress: Progress | None = None
+    _batches: list[Summary] = field(default_factory=list)
+    _found: Head = field(default_factory=Head)
+    _done: int = 0
 
     def run(self) -> Outcome:
-        result = self.engine.retrying(self._at_once)
-        return result if isinstance(result, Outcome) else self._in_batches(result)
+        try:
+            while not isinstance(result := self.engine.retrying(self._at_once), Outcome):
+                total = self._done + result
+                for links in (False, True):
+                    self.engine.retrying(partial(self._in_batches, total, links=links))
+                if self.progress:
+                    self.progress(total, total)
+        except Rejected as refusal:
+            if self._found.unchecked and not self.options.dry_run and not self._undo():
+                refusal.hint = _KEPT
+            raise
+        return result.model_copy(update={"summary": _sum([*self._batches, result.summary])})
 
     def _at_once(self) -> Outcome | int:
         """Or, if there is too much to take in for one transaction, how much."""
         with self.engine.locked(self.options) as work:
-            head = work.recorder.head
-            resumes = bool(head.version and not head.adopted)
+            head = self._found = work.recorder.head
+            audits = head.unchecked or self.schema is None
             if self.schema:
                 work.notes += map(str, self.schema.warnings)
-            if self.baseline or not head.adopted or self._changes_schema(work):
-                unknown = lookups.count_unknown(work.transaction.run, head.next_id)
-                if unknown > work.settings.limits.adoption_at_once and not self.options.dry_run:
+            if audits or self.baseline or not head.adopted or self._changes_schema(work):
+                unknown = outside.count_additions(work)
+                if self._is_too_many(unknown, work):
+                    work.recorder.check_time()
+                    work.recorder.check_tag(Journal(work.transaction.run))
+                    traces.drop_future_ids(self.engine.database, head.next_id)
                     return unknown
+                outside.clean_bookkeeping(work)
                 if self.schema is None:
-                    outside.take_in_changes(work)
+                    outside.take_in_changes(work, list(drift(work.transaction, head)))
                 if unknown:
                     outside.take_in_additions(work)
             if self.schema:
                 use_schema(work, self.schema)
-            if resumes or self.schema is None:
+            if audits:
                 work.infer_all_anew()
             work.settle(deny=False)
-            outside.mark_adopted(work)
-            verdict = judge(work, audit_all=resumes or self.schema is None, tolerate_all=self.baseline)
-            return self.engine.commit(work, verdict)
+            work.recorder.head = replace(head, adopted=True, unchecked=False)
+            work.recorder.ends_adoption = head.unchecked
+            outcome = self.engine.commit(work, judge(work, audit_all=audits, tolerate_all=self.baseline))
+            if self.schema is None and not self.options.dry_run:
+                self.engine.restore_indexes(work.current)
+            return outcome
 
     def _changes_schema(self, work: Work) -> bool:
         new = self.schema and work.initial.followed_by(self.schema.schema)
         return new is None or bool(new.missing_from(work.initial) or work.initial.missing_from(new))
 
-    def _in_batches(self, total: int) -> Outcome:
-        """Each batch is a version, closed under inference but not checked. Other writes are refused until the end."""
-        head, _ = self.engine.current_program()
-        is_first, size, done = head.version == 0, self.engine.settings.limits.adoption_batch, 0
-        summaries = []
-        for links in (False, True):
-            elements = lookups.unknown_elements(self.engine.database, head.next_id, links=links)
-            while batch := list(islice(elements, size)):
-                summaries.append(self.engine.retrying(partial(self._batch, batch, links)).summary)
-                done += len(batch)
-                if self.progress:
-                    self.progress(min(done, total), total)
-        try:
-            outcome = self.run()
-        except Rejected:
-            if is_first:
-                detach(self.engine, keep_inferred=False)
-            raise
-        return outcome.model_copy(update={"changed": True, "summary": _sum([*summaries, outcome.summary])})
+    def _is_too_many(self, unknown: int, work: Work) -> bool:
+        """A dry run and the level exact promise that nothing is added, which a committed batch would break."""
+        limits = work.settings.limits
+        most = min(limits.adoption_batch, limits.adoption_at_once) if self._found.unchecked else limits.adoption_at_once
+        return unknown > most and work.infers and not self.options.dry_run
 
-    def _batch(self, elements: list[str], links: bool) -> Outcome:
+    def _in_batches(self, total: int, *, links: bool) -> None:
+        head, _ = self.engine.current_program()
+        elements = lookups.unknown_elements(self.engine.database, head.next_id, links=links)
+        try:
+            while batch := list(islice(elements, self.engine.settings.limits.adoption_batch)):
+                self._batches.append(self.engine.retrying(partial(self._batch, batch, links=links)).summary)
+                self._done += len(batch)
+                if self.progress and self._done < total:
+                    self.progress(self._done, total)
+        finally:
+            del elements  # An exception's traceback would keep the stream, and its transaction, open.
+
+    def _batch(self, elements: list[str], *, links: bool) -> Outcome:
+        """Until the first adoption of a graph has ended, other writes are refused."""
         with self.engine.locked(replace(self.options, message=outside.ADOPTION, tag=None)) as work:
-            if self.schema and work.recorder.head.version == 0:
+            head = work.recorder.head
+            if self.schema and head.version == 0:
                 use_schema(work, self.schema, infer=False)
-            outside.mark_adopted(work, adopted=False)
+            work.recorder.head = replace(head, adopted=head.adopted and head.version > 0, unchecked=True)
             outside.take_in(work.ledger, elements, links=links)
             work.settle(deny=False)
             return self.engine.commit(work, Verdict(Listing(work.schema), work.baseline), listed=0)
 
+    def _undo(self) -> bool:
+        """Whether it could: before a first adoption there was no history, so all of kgguard can go."""
+        with self.engine.locked(WriteOptions()) as work:
+            if work.recorder.head.adopted:
+                return False
+            traces.close_to_writes(work.transaction.run)
+            work.transaction.commit()
+        remove_traces(self.engine, keep_inferred=False)
+        return True
+
 
 def _sum(summaries: list[Summary]) -> Summary:
     totals = {
-        name: sum((getattr(each, name) for each in summaries), field.default)
-        for name, field in Summary.model_fields.items()
+        name: sum((getattr(each, name) for each in summaries), entry.default)
+        for name, entry in Summary.model_fields.items()
     }
     return Summary(**{**totals, "tolerated": summaries[-1].tolerated})

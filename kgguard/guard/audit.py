@@ -6,7 +6,8 @@ from itertools import islice
 from kgguard.compiler.program import Program
 from kgguard.guard import outside, reporting
 from kgguard.guard.checks import Breach, Listing
-from kgguard.guard.checks.breaches import arrow, literal
+from kgguard.guard.checks.breaches import arrow, literal, named
+from kgguard.guard.drift import drift
 from kgguard.guard.engine import Engine
 from kgguard.guard.options import WriteOptions
 from kgguard.guard.records import LinkRecord, NodeRecord
@@ -56,18 +57,35 @@ def audit(engine: Engine, limit: int) -> Audit:
     """It holds the lock, so that it sees one version. It works out the inferences anew, and then rolls back."""
     with engine.locked(WriteOptions(dry_run=True)) as work:
         findings = Findings(work.program, work.current.places, limit)
-        outside_writes = Listing(work.schema, limit)
-        for record in outside.take_in_changes(work):
-            outside_writes.add(_drifted(record), HISTORY, None)
-        _list_additions(work, outside_writes)
-        stale = work.ledger.watch()
-        work.infer_all_anew()
-        work.settle(deny=False)
-        findings.add_all(work.checker().anywhere(work.program.obligations), work.baseline)
-        for name, breach in reporting.unmet(stale.update(), work.effects, work.program, closing=""):
-            findings.violations.add(breach, INFERENCE, work.current.places.get(name))
+        outside_writes = _outside_writes(work, limit)
+        if outside_writes.total > work.settings.limits.adoption_at_once:
+            found = f"{outside_writes.total:,} writes were made {_OUTSIDE}: too many to audit before they are adopted."
+            findings.violations.add(Breach([], found), HISTORY, None)
+        else:
+            stale = work.ledger.watch()
+            work.infer_all_anew()
+            work.settle(deny=False)
+            findings.add_all(work.checker().anywhere(work.program.obligations), work.baseline)
+            for name, breach in reporting.unmet(stale.update(), work.effects, work.program, closing=""):
+                findings.violations.add(breach, INFERENCE, work.current.places.get(name))
         findings.violations.take_over(outside_writes)
         return findings.result(work.recorder.head.version)
+
+
+def _outside_writes(work: Work, limit: int) -> Listing:
+    listing, head = Listing(work.schema, limit), work.recorder.head
+    if head.unchecked:
+        listing.add(Breach([], f"{outside.UNFINISHED} {outside.RESUME}"), HISTORY, None)
+    for label in outside.clean_bookkeeping(work):
+        listing.add(Breach([], f"kgguard's own nodes were given the label {named(label)} {_OUTSIDE}."), HISTORY, None)
+    changes = drift(work.transaction, head)
+    held = list(islice(changes, work.settings.limits.adoption_at_once))
+    beyond = sum(1 for _ in changes)
+    for record in outside.take_in_changes(work, held):
+        listing.add(_drifted(record), HISTORY, None)
+    listing.total += beyond
+    _list_additions(work, listing)
+    return listing
 
 
 def _list_additions(work: Work, listing: Listing) -> None:
@@ -77,11 +95,7 @@ def _list_additions(work: Work, listing: Listing) -> None:
 
     def sample(*, links: bool) -> list[str]:
         room = listing.limit - len(listing.violations) if listing.total < counted else 0
-        return (
-            list(islice(lookups.unknown_elements(work.transaction.database, next_id, links=links), room))
-            if room
-            else []
-        )
+        return list(islice(lookups.unknown_elements(work.transaction.database, next_id, links=links), room))
 
     for image in lookups.nodes_by_element(run, sample(links=False)):
         listing.add(Breach([ledger.peek(image)], f"{{0}} was added {_OUTSIDE}."), HISTORY, None)

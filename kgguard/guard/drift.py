@@ -4,7 +4,7 @@ The journal is replayed for a range of ids at a time, which bounds the memory. R
 only what a version changed in it, so a later guarded write to the same element does not hide an outside one.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from kgguard.model.states import (
@@ -18,9 +18,9 @@ from kgguard.model.states import (
     same_node,
 )
 from kgguard.model.versions import LinkChange
-from kgguard.store import lookups
+from kgguard.store import lookups, traces
 from kgguard.store.database import Transaction
-from kgguard.store.head import Head
+from kgguard.store.head import Head, damaged
 from kgguard.store.journal import Journal
 
 _IDS_AT_ONCE = 200_000
@@ -41,31 +41,65 @@ class LinkDrift(NamedTuple):
     found: LinkImage | None
 
 
-def drift(transaction: Transaction, head: Head) -> Iterator[NodeDrift | LinkDrift]:
+Drift = NodeDrift | LinkDrift
+
+
+def drift(transaction: Transaction, head: Head) -> Iterator[Drift]:
+    """A relationship comes after its ends, since it got its id after they did."""
+    if (versions := traces.count_versions(transaction.run)) != head.version:
+        raise damaged(f"the history should have {head.version:,} versions, and has {versions:,}")
+    strangers: set[str] = set()
     for start in range(1, head.next_id, _IDS_AT_ONCE):
         ids = range(start, min(start + _IDS_AT_ONCE, head.next_id))
         nodes, links = _replay(Journal(transaction.run), ids, head.version)
-        yield from _nodes(transaction, ids, nodes)
-        yield from _links(transaction, ids, links)
+        found = _nodes(transaction, ids, nodes)
+        strangers.update(each.found.element for each in found if each.found and each.recorded is None)
+        yield from found
+        yield from _links(transaction, ids, links, strangers)
+
+
+def last_states(journal: Journal, deleted: Collection[int], last: int) -> dict[int, NodeState]:
+    """Of nodes that the history has deleted."""
+    versions = journal.changes_of_ids(range(min(deleted), max(deleted) + 1), last) if deleted else ()
+    changes = (change for version in versions for change in version.nodes)
+    return {identity: before for identity, before, _ in changes if before and identity in deleted}
 
 
 def _nodes(transaction: Transaction, ids: range, recorded: dict[int, NodeState]) -> list[NodeDrift]:
-    # Of several that carry one id, the one that is as recorded is the original.
-    differing = []
+    intact: dict[int, str] = {}
+    carriers: dict[int, list[NodeImage]] = {}
     for image in lookups.nodes_in(transaction, ids):
-        if image.id in recorded and same_node(recorded[image.id], image.state):
-            del recorded[image.id]
+        identity = image.id or 0
+        if identity not in intact and same_node(recorded.get(identity), image.state):
+            intact[identity] = image.element
         else:
-            differing.append(image)
-    found = [NodeDrift(image.id or 0, recorded.pop(image.id or 0, None), image) for image in differing]
-    return found + [NodeDrift(identity, state, None) for identity, state in recorded.items()]
+            carriers.setdefault(identity, []).append(image)
+    for identity in carriers.keys() & intact.keys():
+        carriers[identity].insert(0, NodeImage(intact[identity], identity, recorded[identity]))
+    # Of several that carry one id, the original is the one with the relationships, or else the one that is unchanged.
+    rivals = [image.element for images in carriers.values() if len(images) > 1 for image in images]
+    linked = traces.count_marked_links(transaction.run, rivals)
+    found = []
+    for identity, images in carriers.items():
+        original, *copies = sorted(images, key=lambda image: -linked.get(image.element, 0))
+        if not same_node(recorded.get(identity), original.state):
+            found.append(NodeDrift(identity, recorded.get(identity), original))
+        found += (NodeDrift(identity, None, copy) for copy in copies)
+    gone = (identity for identity in recorded if identity not in intact and identity not in carriers)
+    return found + [NodeDrift(identity, recorded[identity], None) for identity in gone]
 
 
-def _links(transaction: Transaction, ids: range, recorded: dict[int, LinkChange]) -> list[LinkDrift]:
+def _links(
+    transaction: Transaction, ids: range, recorded: dict[int, LinkChange], strangers: set[str]
+) -> list[LinkDrift]:
     differing = []
     for image, start, end in lookups.links_in(transaction, ids):
         known = recorded.get(image.id or 0)
-        is_same_link = known is not None and (known.type, known.start, known.end) == (image.type, start, end)
+        is_same_link = (
+            known is not None
+            and (known.type, known.start, known.end) == (image.type, start, end)
+            and strangers.isdisjoint((image.start, image.end))
+        )
         if known and is_same_link and same_link(known.after, image.state):
             del recorded[known.id]
         else:

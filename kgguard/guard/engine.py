@@ -1,8 +1,6 @@
 """Opens and commits guarded transactions on one database. It is shared by threads."""
 
-import threading
 import time
-import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
@@ -19,10 +17,9 @@ from kgguard.model.results import LISTED, Outcome
 from kgguard.store import indexes
 from kgguard.store.baseline import read_tolerated
 from kgguard.store.database import Database
-from kgguard.store.failures import UnknownOutcome
-from kgguard.store.head import Head, Run
+from kgguard.store.head import Head, Run, damaged
 from kgguard.store.journal import Journal, SchemaRecord
-from kgguard.store.lock import begin_locked, timed_out
+from kgguard.store.lock import Lock
 from kgguard.store.users import current_user
 
 Value = TypeVar("Value")
@@ -34,23 +31,31 @@ class Engine:
         self.database = database
         self.settings = settings
         self._author = author
-        self._has_connected = False
-        # Threads queue here and not in Neo4j, where they would use up the connections that the holder needs.
-        self._turn = threading.Lock()
-        self._holder: int | None = None
+        self._has_connected = self._knows_author = False
+        self.lock = Lock(settings.limits.lock_seconds)
         self._program: tuple[str | None, StoredProgram] = None, StoredProgram.read(SchemaRecord())
         self._baseline: tuple[str | None, Baseline] = None, Baseline()
 
     def program_at(self, head: Head, run: Run) -> StoredProgram:
+        if head.detaching:
+            message = "kgguard is being detached from this database, or was interrupted at it."
+            raise InputError("detaching", message, hint="Run `kgguard detach` again to finish.")
         mark, stored = self._program
         if mark != head.schema_mark:
-            stored = StoredProgram.read(Journal(run).schema(head.schema_version))
+            journal = Journal(run)
+            record = journal.schema(head.schema_version)
+            if head.schema_version and not record.text and journal.writer_of(head.schema_version) is None:
+                raise damaged(f"version {head.schema_version}, which holds the schema, is missing")
+            if not head.version:
+                self.settings.notify("The database was emptied or detached, so it has no schema any more.")
+            stored = StoredProgram.read(record)
             self._program = head.schema_mark, stored
         return stored
 
     def current_program(self) -> tuple[Head, StoredProgram]:
         """Without the lock, so it may be out of date at once."""
         head = Journal(self.database.run).head()
+        self._has_connected = True
         return head, self.program_at(head, self.database.run)
 
     @contextmanager
@@ -61,26 +66,14 @@ class Engine:
 
         Without `same_thread`, the work may be carried on by other threads than the one that begins it.
         """
-        seconds, database = self.settings.limits.lock_seconds, database or self.database
-        if self._holder == threading.get_ident():
-            message = "This thread already has a guarded transaction open, which this write would wait for forever."
-            raise InputError("nested-transaction", message, hint="Write through that transaction.")
-        deadline = time.monotonic() + seconds
-        if not self._turn.acquire(timeout=seconds):
-            raise timed_out(seconds)
-        try:
-            self._holder, writer = threading.get_ident() if same_thread else None, uuid.uuid4().hex
-            if not self._has_connected:
-                self._author, self._has_connected = self._author or current_user(database), True
-            transaction, head = begin_locked(database, writer, seconds, deadline, will_commit=not options.dry_run)
-            try:
+        database = database or self.database
+        with self.lock.turn(same_thread=same_thread) as deadline:
+            if not self._knows_author:
+                self._author = self._author or current_user(database)
+                self._has_connected = self._knows_author = True
+            with self.lock.hold(database, deadline, will_commit=not options.dry_run) as (transaction, head, writer):
                 stored, baseline = self.program_at(head, transaction.run), self._baseline_at(head, transaction.run)
                 yield Work(transaction, Recorder(head, writer, self._author, options), stored, baseline, self.settings)
-            finally:
-                transaction.close()
-        finally:
-            self._holder = None
-            self._turn.release()
 
     def commit(self, work: Work, verdict: Verdict, *, listed: int = LISTED) -> Outcome:
         """`listed` is how many side effects the outcome lists."""
@@ -89,58 +82,66 @@ class Engine:
             return outcome
         try:
             work.transaction.commit()
-        except UnknownOutcome as unknown:
-            self._settle(work, unknown)
+        except Unavailable as failure:
+            self._settle(work, failure)
         head = work.recorder.head
         if outcome.summary.declarations_added or outcome.summary.declarations_removed:
             self._program = head.schema_mark, work.current
         self._baseline = head.baseline_mark, verdict.baseline
         if work.current is not work.initial:
-            self._serve_keys(work.current)
+            self.restore_indexes(work.current)
         return outcome
 
     def retrying(self, attempt: Callable[[], Value]) -> Value:
         """An attempt that is `Interrupted` has committed nothing, so it can be made again."""
-        deadline, pause = time.monotonic() + self.settings.limits.retry_seconds, _FIRST_PAUSE
+        deadline, pause = None, _FIRST_PAUSE
         while True:
             try:
                 return attempt()
             except Interrupted:
+                deadline = deadline or time.monotonic() + self.settings.limits.retry_seconds
                 if not self._has_connected or time.monotonic() + pause > deadline:
                     raise
             time.sleep(pause)
             pause = min(2 * pause, _LONGEST_PAUSE)
+
+    def restore_indexes(self, stored: StoredProgram) -> None:
+        """Within a turn, after a commit. Keys are enforced without their indexes too, so a failure is only told."""
+        database = self.database
+        try:
+            indexes.create_own(database)
+            if indexes.commands_for_keys(database, stored.indexed_keys()):
+                # Under the lock no guarded statement is using an index that goes, and the schema is the latest.
+                with self.lock.hold(database, will_commit=False) as (_, head, _):
+                    wanted = self.program_at(head, database.run).indexed_keys()
+                    indexes.run_commands(database, indexes.commands_for_keys(database, wanted))
+                indexes.await_all(database)
+        except Error as error:
+            self.settings.notify(f"The indexes are not complete, so writes may be slow: {error.message}")
 
     def _baseline_at(self, head: Head, run: Run) -> Baseline:
         if self._baseline[0] != head.baseline_mark:
             self._baseline = head.baseline_mark, Baseline(read_tolerated(run) if head.baseline_mark else ())
         return self._baseline[1]
 
-    def _settle(self, work: Work, unknown: UnknownOutcome) -> None:
-        """Returns if the commit landed. Once the lock can be had, the lost transaction is over."""
-        recorder, seconds = work.recorder, self.settings.limits.lock_seconds
+    def _settle(self, work: Work, failure: Unavailable) -> None:
+        """Returns if the commit landed after all. Once the lock can be had, the lost transaction is over."""
+        recorder, database = work.recorder, work.transaction.database
+        number = recorder.head.version
 
         def landed() -> bool:
-            transaction, _ = begin_locked(
-                self.database, uuid.uuid4().hex, seconds, time.monotonic() + seconds, will_commit=False
-            )
-            try:
-                return Journal(transaction.run).writer_of(recorder.head.version) == recorder.writer
-            finally:
-                transaction.close()
+            with self.lock.hold(database, will_commit=False):
+                return Journal(database.run).writer_of(number) == recorder.writer
 
+        self.lock.abandon(recorder.writer)
         try:
             # A write that made no version does no harm if it is made again.
-            has_landed = self.retrying(landed) if recorder.versions else False
+            if recorder.versions and self.retrying(landed):
+                return
         except Unavailable:
-            unknown.hint = f"Once Neo4j is back, `kgguard log` shows whether it became version {recorder.head.version}."
-            raise unknown from unknown.__cause__
-        if not has_landed:
-            raise Interrupted("interrupted", f"{unknown.message} The write did not land.") from unknown.__cause__
-
-    def _serve_keys(self, stored: StoredProgram) -> None:
-        """The write has committed by now, and keys are enforced without their indexes too."""
-        try:
-            indexes.serve_keys(self.database, stored.indexed_keys())
-        except Error as error:
-            self.settings.notify(f"The indexes for the keys are not complete, so writes may be slow: {error.message}")
+            message = f"It is not known whether the write was committed. {failure.message}"
+            hint = f"Once Neo4j is back, `kgguard log` shows whether it became version {number}."
+            raise Unavailable("unknown-outcome", message, hint=hint) from failure.__cause__
+        if failure.code == "no-connection":
+            raise Interrupted("interrupted", f"{failure.message} Nothing was changed.") from failure.__cause__
+        raise failure

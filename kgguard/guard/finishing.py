@@ -7,6 +7,7 @@ from kgguard.guard import reporting
 from kgguard.guard.recording import changes_of
 from kgguard.guard.verdict import Verdict
 from kgguard.guard.work import Work
+from kgguard.language.parse import require_readable
 from kgguard.model.results import Outcome, Summary
 from kgguard.store.baseline import write_tolerated
 from kgguard.store.head import head_properties
@@ -18,7 +19,9 @@ def finish(work: Work, verdict: Verdict, listed: int) -> Outcome:
     recorder, options, run = work.recorder, work.options, work.transaction.run
     changes = changes_of(work.ledger)
     declared, dropped = work.current.missing_from(work.initial), work.initial.missing_from(work.current)
-    changed = bool(changes.nodes or changes.links or declared or dropped)
+    changed = bool(changes.nodes or changes.links or declared or dropped or recorder.ends_adoption)
+    for text in declared:
+        require_readable(text)
     if changed:
         recorder.check_time()
         recorder.check_tag(Journal(run))

@@ -27,18 +27,23 @@ def changes_of(ledger: Ledger) -> Changes:
             start, end = record.start, record.end
             links.append(LinkChange(record.id, record.type, start.id, end.id, record.original, record.state))
             ends[start] = ends[end] = None
-    return Changes(list(nodes.values()), links, {end.id: end.state for end in ends if end not in nodes and end.state})
+    context = {end.id: state for end in ends if end not in nodes and (state := end.state or end.original)}
+    return Changes(list(nodes.values()), links, context)
 
 
 @dataclass
 class Recorder:
-    """Collects the versions of one Neo4j transaction, and moves its picture of the head along."""
+    """Collects the versions of one Neo4j transaction, and moves its picture of the head along.
+
+    The transaction that `ends_adoption` makes a version even if it changes nothing, to carry the message and the tag.
+    """
 
     head: Head
     writer: str
     author: str | None
     options: WriteOptions
     versions: list[dict[str, Any]] = field(default_factory=list)
+    ends_adoption: bool = False
 
     def check_time(self) -> None:
         at, previous = self.options.effective_time(), self.head.time

@@ -34,6 +34,15 @@ def parse(source: Source) -> list[Statement]:
     return statements
 
 
+def require_readable(canonical: str) -> None:
+    """Every client reads the stored schema, and the canonical text can be longer and deeper than what was written."""
+    try:
+        parse(Source("", canonical))
+    except InputError as error:
+        name = " ".join(canonical.split(maxsplit=2)[:2])[:80]
+        raise InputError(error.code, f"{name} cannot be stored: {error.message}", hint="Simplify it.") from None
+
+
 def misspelt_keyword(statement: Cypher) -> str | None:
     """A hint, if a statement that was taken for Cypher begins almost like a declaration."""
     first = statement.text.split(maxsplit=1)[0]

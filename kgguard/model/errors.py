@@ -20,7 +20,11 @@ class Error(Exception):
 
     def __str__(self) -> str:
         place = f"{self.at}: " if self.at else ""
-        return f"{place}{self.message}" + (f" {self.hint}" if self.hint else "")
+        if not self.hint:
+            return place + self.message
+        # Neo4j's messages often have no full stop.
+        stop = "" if self.message.endswith((".", "?", "!", "\n")) else "."
+        return f"{place}{self.message}{stop} {self.hint}"
 
 
 class InputError(Error):

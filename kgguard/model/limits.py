@@ -1,6 +1,6 @@
 """Limits, well above real use. Past one, kgguard refuses quickly and names it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from kgguard.model.errors import InputError
 from kgguard.model.source import Position
@@ -8,6 +8,7 @@ from kgguard.model.source import Position
 STATEMENT_CHARACTERS = 2_000_000
 NESTING = 60
 EXPRESSION_DEPTH = 200
+_A_YEAR = 365 * 24 * 3600
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +25,15 @@ class Limits:
     retry_seconds: float = 30.0
     adoption_batch: int = 20_000
     adoption_at_once: int = 250_000
+
+    def __post_init__(self) -> None:
+        for entry in fields(self):
+            value, is_time = getattr(self, entry.name), entry.name.endswith("_seconds")
+            least, most = (0, _A_YEAR) if is_time else (1, 2**62)
+            is_number = type(value) is int or (is_time and type(value) is float)
+            if value is not entry.default and not (is_number and least <= value <= most):
+                wanted = "a number of seconds, up to a year" if is_time else "a whole number above 0"
+                raise InputError("bad-option", f"Limits.{entry.name} is {value!r}, and must be {wanted}.")
 
 
 def exceeded(what: str, limit: int, *, hint: str | None = None, at: Position | None = None) -> InputError:

@@ -22,21 +22,25 @@ class Answer(NamedTuple):
 
 
 class Transaction:
-    """An open Neo4j transaction, with a session of its own."""
+    """An open Neo4j transaction, with a session of its own.
+
+    It `is_adrift` once Neo4j may be going on with it unheard: the connection was lost, or Ctrl-C ended a wait.
+    """
 
     def __init__(self, database: "Database", session: neo4j.Session, transaction: neo4j.Transaction) -> None:
         self.database = database
         self._session = session
         self._transaction = transaction
         self.bookmarks: neo4j.Bookmarks | None = None
+        self.is_adrift = False
 
     def run(self, text: str, parameters: Parameters | None = None) -> Answer:
-        with translated(), _sendable():
+        with self._watched(), _sendable():
             return _fetch(self._transaction.run(text, dict(parameters or {})))
 
     def stream(self, text: str, parameters: Parameters | None = None) -> Iterator[Sequence[Any]]:
         """Rows as they arrive. Running another statement meanwhile makes the driver hold the rest in memory."""
-        with translated(), _sendable():
+        with self._watched(), _sendable():
             yield from self._transaction.run(text, dict(parameters or {}))
 
     def read_committed(self, text: str, parameters: Parameters | None = None) -> Answer:
@@ -45,16 +49,25 @@ class Transaction:
 
     def commit(self) -> None:
         try:
-            with translated():
+            with self._watched():
                 self._transaction.commit()
                 self.bookmarks = self._session.last_bookmarks()
         finally:
             self.close()
 
     def close(self) -> None:
-        """Rolls back unless it has committed. A lost connection has rolled back by itself."""
+        """Rolls back unless it has committed."""
         with suppress(Error), translated():
             self._session.close()
+
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        with translated():
+            try:
+                yield
+            except (neo4j.exceptions.DriverError, KeyboardInterrupt, SystemExit):
+                self.is_adrift = True
+                raise
 
 
 @dataclass(frozen=True)
@@ -91,7 +104,12 @@ class Database:
                 raise
 
     def _session(self, access: str, fetch_size: int) -> neo4j.Session:
-        options = {"bookmark_manager": self.driver.execute_query_bookmark_manager, **self.session_options}
+        options = {
+            "bookmark_manager": self.driver.execute_query_bookmark_manager,
+            # The guard's statements name labels and keys that may not be in use, and the driver would log each.
+            "notifications_min_severity": "OFF",
+            **self.session_options,
+        }
         return self.driver.session(database=self.name, default_access_mode=access, fetch_size=fetch_size, **options)
 
 

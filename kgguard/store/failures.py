@@ -6,19 +6,19 @@ from contextlib import contextmanager
 
 from neo4j import exceptions
 
-from kgguard.model.errors import CypherError, Error, InputError, Interrupted, Unavailable
+from kgguard.model.errors import CypherError, Error, InputError, Interrupted, Unavailable, suggest
 
 _ENVIRONMENT = ("Neo.ClientError.Security.", "Neo.ClientError.Database.", "Neo.DatabaseError.")
 _READ_ONLY = (
     "Neo.ClientError.General.WriteOnReadOnlyAccessDatabase",
     "Neo.ClientError.General.ForbiddenOnReadOnlyDatabase",
 )
+_ENDED = ("Terminated", "LockClientStopped", "TransactionTimedOut", "TransactionTimedOutClientConfiguration")
 
 _PLACE = re.compile(r" \(line \d+, column \d+ \(offset: (\d+)\)\)")
-
-
-class UnknownOutcome(Unavailable):
-    """The connection was lost during the commit."""
+_EXPECTED = re.compile(r"(Invalid input '(.*?)'): expected (.*)", re.DOTALL)
+_KEYWORD = re.compile(r"'([A-Z][A-Z ]+)'")
+_MOST_ALTERNATIVES = 6
 
 
 @contextmanager
@@ -31,7 +31,7 @@ def translated() -> Iterator[None]:
 
 def _translate(failure: exceptions.Neo4jError | exceptions.DriverError) -> Error:
     if isinstance(failure, exceptions.IncompleteCommit):
-        return UnknownOutcome("unknown-outcome", "The connection to Neo4j was lost during the commit.")
+        return Unavailable("no-connection", "The connection to Neo4j was lost during the commit.")
     if isinstance(failure, exceptions.ConfigurationError):
         return InputError("bad-connection", f"The connection settings are not valid: {failure}")
     if isinstance(failure, exceptions.DriverError):
@@ -49,11 +49,20 @@ def _translate(failure: exceptions.Neo4jError | exceptions.DriverError) -> Error
         return Unavailable("read-only", message)
     if failure.is_retryable():
         return Interrupted("interrupted", message)
+    if code.endswith(_ENDED):
+        return Unavailable("terminated", "Neo4j ended the transaction: it ran out of time, or was terminated.")
     if code.startswith(_ENVIRONMENT) and not code.startswith("Neo.DatabaseError.Statement."):
         return Unavailable("server-failure", message)
-    place = _PLACE.search(message)
-    error = CypherError(
-        "syntax" if code.endswith("SyntaxError") else "cypher", message[: place.start()] if place else message
-    )
-    error.neo4j_code, error.offset = code, int(place.group(1)) if place else 0
+    return _statement_error(code, message)
+
+
+def _statement_error(code: str, message: str) -> CypherError:
+    """kgguard shows the place itself, and a long list of what Neo4j expected says less than the nearest word."""
+    place, hint = _PLACE.search(message), None
+    message = message[: place.start()] if place else message
+    if (found := _EXPECTED.fullmatch(message)) and found[3].count(", ") >= _MOST_ALTERNATIVES:
+        message = f"{found[1]}." if found[2] else "The statement ends too soon."
+        hint = suggest(found[2], (word for word in _KEYWORD.findall(found[3]) if word != found[2].upper()))
+    error = CypherError("syntax" if code.endswith("SyntaxError") else "cypher", message, hint=hint)
+    error.neo4j_code, error.offset = code, int(place[1]) if place else 0
     return error

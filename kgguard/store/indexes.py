@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from kgguard.language.print_formulas import name
 from kgguard.model.errors import CypherError, Interrupted
@@ -24,23 +24,42 @@ IndexedKeys = tuple[str, tuple[str, ...]]
 
 def create_own(database: Database) -> None:
     """The constraint is what makes two clients that start at once agree on one head."""
-    existing = _existing(database)
-    if _HEAD not in existing:
+    # Its index is listed before the constraint holds, so that list does not tell.
+    if not database.run(f"SHOW CONSTRAINTS YIELD name WHERE name = '{_HEAD}'").rows:
         _command(database, f"CREATE CONSTRAINT {_HEAD} IF NOT EXISTS FOR (h:_KgHead) REQUIRE h._kg_head IS UNIQUE")
-    _create(database, {index: keys for index, keys in _OWN.items() if index not in existing})
+    existing = _existing(database)
+    for index, keys in _OWN.items():
+        if index not in existing:
+            _command(database, _creating(index, keys))
+    if not existing.issuperset(_OWN):
+        await_all(database)
 
 
-def serve_keys(database: Database, wanted: Collection[IndexedKeys]) -> None:
-    """Leaves one index on each of these, and drops kgguard's indexes on other keys. A user's own index will do."""
+def commands_for_keys(database: Database, wanted: Collection[IndexedKeys]) -> list[str]:
+    """They leave one index on each of these, and drop kgguard's indexes on other keys. A user's own index will do."""
     named = {
-        _KEY + hashlib.sha256(repr((str(label), *map(str, keys))).encode()).hexdigest()[:16]: (label, keys)
+        _KEY + hashlib.sha256(repr((str(label), *map(str, keys))).encode()).hexdigest()[:16]: (label, tuple(keys))
         for label, keys in wanted
     }
-    existing = _existing(database)
-    for index in existing:
-        if index.startswith(_KEY) and index not in named:
-            _command(database, f"DROP INDEX {name(index)} IF EXISTS")
-    _create(database, {index: keys for index, keys in named.items() if index not in existing})
+    listed = "SHOW RANGE INDEXES YIELD name, entityType, labelsOrTypes, properties WHERE entityType = 'NODE'"
+    existing = {index: (labels[0], tuple(keys)) for index, _, labels, keys in database.run(listed).rows}
+    served = set(existing.values())
+    return [
+        *(f"DROP INDEX {name(index)} IF EXISTS" for index in existing if index.startswith(_KEY) and index not in named),
+        *(_creating(index, keys) for index, keys in named.items() if keys not in served),
+    ]
+
+
+def run_commands(database: Database, commands: Iterable[str]) -> None:
+    for text in commands:
+        _command(database, text)
+
+
+def await_all(database: Database) -> None:
+    """kgguard's, and not the user's."""
+    for (index,) in database.run("SHOW INDEXES YIELD name, state WHERE state <> 'ONLINE' RETURN name").rows:
+        if index in _OWN or index.startswith(_KEY):
+            database.run("CYPHER 5 CALL db.awaitIndex($index, $seconds)", {"index": index, "seconds": _WAIT_SECONDS})
 
 
 def drop_all(database: Database) -> None:
@@ -54,12 +73,10 @@ def _existing(database: Database) -> set[str]:
     return {row[0] for row in database.run("SHOW INDEXES YIELD name").rows}
 
 
-def _create(database: Database, indexes: dict[str, IndexedKeys]) -> None:
-    for index, (label, keys) in indexes.items():
-        properties = ", ".join(f"n.{name(key)}" for key in keys)
-        _command(database, f"CREATE INDEX {index} IF NOT EXISTS FOR (n:{name(label)}) ON ({properties})")
-    for index in _existing(database) & set(indexes) if indexes else ():
-        _command(database, f"CALL db.awaitIndex('{index}', {_WAIT_SECONDS})")
+def _creating(index: str, indexed: IndexedKeys) -> str:
+    label, keys = indexed
+    properties = ", ".join(f"n.{name(key)}" for key in keys)
+    return f"CREATE INDEX {index} IF NOT EXISTS FOR (n:{name(label)}) ON ({properties})"
 
 
 def _command(database: Database, text: str) -> None:

@@ -1,65 +1,118 @@
-"""Opening a transaction that holds the lock, and giving up after a time."""
+"""The lock that puts guarded writes in a line: waiting for it, giving up after a time, and never leaving it behind."""
 
 import threading
 import time
-from contextlib import suppress
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
 
-from kgguard.model.errors import Error, Unavailable
+from kgguard.model.errors import Error, InputError, Unavailable
 from kgguard.store import indexes
 from kgguard.store.database import Database, Transaction
 from kgguard.store.head import Head, lock_head
 
 _LEAST_WAIT = 1.0
-_TERMINATE = """CYPHER 5 SHOW TRANSACTIONS YIELD transactionId AS waiting, metaData WHERE metaData.kgguard = $writer
+_TERMINATE = """CYPHER 5 SHOW TRANSACTIONS YIELD transactionId AS waiting, metaData WHERE metaData.kgguard IN $writers
 TERMINATE TRANSACTIONS waiting YIELD message RETURN message"""
 
 
 def timed_out(seconds: float) -> Unavailable:
-    message = f"Another write has held kgguard's lock for more than {seconds:g} s. Nothing was changed."
-    return Unavailable("lock-timeout", message, hint="SHOW TRANSACTIONS lists it. Try again, or wait longer.")
+    message = f"kgguard's lock was not free within {seconds:g} s: other writes hold it. Nothing was changed."
+    hint = "SHOW TRANSACTIONS lists them. Try again, or raise Limits.lock_seconds."
+    return Unavailable("lock-timeout", message, hint=hint)
 
 
-def begin_locked(
-    database: Database, writer: str, seconds: float, deadline: float, *, will_commit: bool
-) -> tuple[Transaction, Head]:
-    """Waits until `deadline`, by the monotonic clock, which is the end of the caller's `seconds`.
+class Held(NamedTuple):
+    """`writer` is random, and names the transaction in Neo4j's list of transactions and in the journal."""
 
-    The first write to a database makes the head. One that will be rolled back makes no index for it.
-    """
-    transaction = database.begin(metadata={"kgguard": writer})
-    head = _lock(transaction, writer, seconds, deadline, create=False)
-    if head is None:
-        transaction.close()
-        if will_commit:
-            indexes.create_own(database)
-        transaction = database.begin(metadata={"kgguard": writer})
-        head = _lock(transaction, writer, seconds, deadline, create=True)
-    assert head is not None
-    return transaction, head
+    transaction: Transaction
+    head: Head
+    writer: str
 
 
-def _lock(transaction: Transaction, writer: str, seconds: float, deadline: float, *, create: bool) -> Head | None:
-    # Neo4j's own timeout for locks is a setting of the whole server, so a second connection ends the wait.
-    gave_up = threading.Event()
+class Lock:
+    """One connection's way to the lock. A deadline is by the monotonic clock."""
 
-    def give_up() -> None:
-        gave_up.set()
-        with suppress(Error):
-            transaction.database.run(_TERMINATE, {"writer": writer})
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        # Threads queue here and not in Neo4j, where they would use up the connections that the holder needs.
+        self._turn = threading.Lock()
+        self._holder: int | None = None
+        # Neo4j may not know that a connection is lost, and then keeps its transaction open, with the lock.
+        self._adrift: list[str] = []
 
-    timer = threading.Timer(max(deadline - time.monotonic(), min(seconds, _LEAST_WAIT)), give_up)
-    timer.daemon = True
-    timer.start()
-    try:
+    @contextmanager
+    def turn(self, *, same_thread: bool = True) -> Iterator[float]:
+        """Keeps this connection's other threads out. Gives the deadline for the rest of the wait."""
+        if self._holder == threading.get_ident():
+            message = "This thread already has a guarded transaction open, which this write would wait for forever."
+            raise InputError("nested-transaction", message, hint="Write through that transaction.")
+        deadline = time.monotonic() + self._seconds
+        if not self._turn.acquire(timeout=self._seconds):
+            raise timed_out(self._seconds)
+        try:
+            self._holder = threading.get_ident() if same_thread else None
+            yield deadline
+        finally:
+            self._holder = None
+            self._turn.release()
+
+    @contextmanager
+    def hold(self, database: Database, deadline: float | None = None, *, will_commit: bool) -> Iterator[Held]:
+        """Within a turn. Rolls back on the way out, unless the transaction was committed.
+
+        The first write to a database makes the head. One that will be rolled back makes no index for it.
+        """
+        deadline, writer = deadline or time.monotonic() + self._seconds, uuid.uuid4().hex
+        self._end_adrift(database)
+        for create in (False, True):
+            if create and will_commit:
+                indexes.create_own(database)
+            transaction = database.begin(metadata={"kgguard": writer})
+            try:
+                if head := self._wait(transaction, writer, deadline, create=create):
+                    yield Held(transaction, head, writer)
+                    return
+            finally:
+                if transaction.is_adrift:
+                    self.abandon(writer)
+                    with suppress(Error):
+                        self._end_adrift(database)
+                transaction.close()
+
+    def abandon(self, writer: str) -> None:
+        """Has this transaction terminated before the lock is next waited for."""
+        self._adrift.append(writer)
+
+    def _end_adrift(self, database: Database) -> None:
+        if self._adrift:
+            _terminate(database, self._adrift)
+            self._adrift = []
+
+    def _wait(self, transaction: Transaction, writer: str, deadline: float, *, create: bool) -> Head | None:
+        # Neo4j's own timeout for locks is a setting of the whole server, so a second connection ends the wait.
+        gave_up = threading.Event()
+
+        def give_up() -> None:
+            gave_up.set()
+            with suppress(Error):
+                _terminate(transaction.database, [writer])
+
+        timer = threading.Timer(max(deadline - time.monotonic(), min(self._seconds, _LEAST_WAIT)), give_up)
+        timer.daemon = True
+        timer.start()
         try:
             head = lock_head(transaction.run, writer, create=create)
+        except Error:
+            if not gave_up.is_set():
+                raise
         finally:
             timer.cancel()
         if gave_up.is_set():
-            raise timed_out(seconds)
-    except BaseException as failure:
-        transaction.close()
-        if gave_up.is_set() and isinstance(failure, Error):
-            raise timed_out(seconds) from None
-        raise
-    return head
+            raise timed_out(self._seconds)
+        return head
+
+
+def _terminate(database: Database, writers: list[str]) -> None:
+    database.run(_TERMINATE, {"writers": writers})
