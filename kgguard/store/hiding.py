@@ -5,12 +5,12 @@ one result shares them between its records, its paths and its `Graph`.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import neo4j
-from neo4j.graph import Node, Path, Relationship
+from neo4j.graph import Graph, Node, Path, Relationship
 
-from kgguard.model.reserved import GUARDED, ID, INFERRED
+from kgguard.model.reserved import GUARDED, ID, INFERRED, PREFIXES
 
 _GUARDED = frozenset({GUARDED})
 _SCALARS = frozenset({str, int, float, bool, type(None)})
@@ -55,15 +55,44 @@ def _drop_keys(properties: dict[str, Any]) -> None:
     properties.pop(INFERRED, None)
 
 
+def graph_of(rows: Iterable[Sequence[Any]]) -> Graph:
+    """The one that all nodes and relationships of a result belong to."""
+    pending: list[Any] = [value for row in rows for value in row]
+    while pending:
+        found = pending.pop()
+        if isinstance(found, Node | Relationship | Path):
+            return found.graph
+        if isinstance(found, list | dict):
+            pending += found.values() if isinstance(found, dict) else found
+    return Graph()
+
+
+def drop_own_notifications(metadata: dict[str, Any]) -> None:
+    """Of a rewritten statement. Neo4j remarks on kgguard's labels and keys until it has seen them."""
+
+    def is_own(notification: Mapping[str, Any]) -> bool:
+        said = f"{notification.get('description')} {notification.get('status_description')}"
+        return any(prefix in said and prefix not in metadata["query"] for prefix in PREFIXES)
+
+    for key in ("statuses", "notifications"):
+        if isinstance(metadata.get(key), list):
+            metadata[key] = [notification for notification in metadata[key] if not is_own(notification)]
+
+
 def records(keys: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[neo4j.Record]:
     return [neo4j.Record(zip(keys, row, strict=True)) for row in rows]  # type: ignore[no-untyped-call]
 
 
-def restore_summary(summary: neo4j.ResultSummary, text: str, query_type: Literal["w", "rw"] | None = None) -> None:
+def restore_summary(summary: neo4j.ResultSummary, text: str) -> None:
     """Makes the summary of a rewritten statement name the original."""
     summary.query = summary.metadata["query"] = text
-    if query_type is not None:
-        summary.query_type = summary.metadata["type"] = query_type
+
+
+def restore_outcome(summary: neo4j.ResultSummary, *, has_columns: bool, has_rows: bool) -> None:
+    """For a write that returned its report in place of its own result. The driver derives the status anew."""
+    summary.query_type = summary.metadata["type"] = "rw" if has_columns else "w"
+    summary._had_key, summary._had_record = has_columns, has_rows
+    summary.metadata.pop("statuses", None)
 
 
 def discount(summary: neo4j.ResultSummary, surplus: Mapping[str, int]) -> None:

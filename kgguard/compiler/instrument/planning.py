@@ -4,6 +4,7 @@ from functools import lru_cache
 
 from kgguard.compiler.instrument.direct import rewrite_directly
 from kgguard.compiler.instrument.fragments import MARKER, reserved_name
+from kgguard.compiler.instrument.listings import without_own
 from kgguard.compiler.instrument.plan import Plan
 from kgguard.compiler.instrument.queries import QueryRewriter
 from kgguard.compiler.instrument.scope import Holds, Scope
@@ -32,6 +33,9 @@ def _plan(text: str) -> Plan:
             hint="Leave out IN TRANSACTIONS, or send the rows in batches, each with UNWIND $rows.",
         )
     _refuse_reserved_names(source, statement)
+    if statement.form is Form.SHOW and not statement.explained:
+        shown = without_own(text, statement.tokens)
+        return Plan(Form.SHOW, shown, profile=statement.profile, graphs=statement.graphs, doubtful=shown != text)
     if statement.query is None or statement.explained:
         return Plan(statement.form, text, statement.explained, statement.profile, statement.graphs)
     try:

@@ -5,9 +5,22 @@ To stream a read, send `instrument(text).text`, and pass each record to `scrub` 
 
 from kgguard.compiler.instrument import instrument
 from kgguard.guard.capture.changes import Captured
+from kgguard.guard.capture.commands import run_command
 from kgguard.guard.capture.errors import original_error
-from kgguard.guard.capture.kinds import StatementKind, classify
+from kgguard.guard.capture.kinds import classify, known_kind
+from kgguard.guard.capture.knowledge import StatementKind
 from kgguard.guard.capture.running import run_read, run_write
 from kgguard.store.hiding import scrub
 
-__all__ = ["Captured", "StatementKind", "classify", "instrument", "original_error", "run_read", "run_write", "scrub"]
+__all__ = [
+    "Captured",
+    "StatementKind",
+    "classify",
+    "instrument",
+    "known_kind",
+    "original_error",
+    "run_command",
+    "run_read",
+    "run_write",
+    "scrub",
+]

@@ -1,30 +1,12 @@
 """Tells reads from writes and from schema commands, and refuses what cannot be guarded."""
 
-from enum import Enum
-from typing import NamedTuple
-
 from kgguard.compiler.instrument import Plan, instrument
 from kgguard.guard.capture.errors import explain
-from kgguard.guard.capture.knowledge import knowledge_of
+from kgguard.guard.capture.knowledge import StatementKind, Verdict, knowledge_of
 from kgguard.language.outline.tree import Form
 from kgguard.model.errors import InputError
 from kgguard.store.database import Database
-
-
-class StatementKind(Enum):
-    """SCHEMA is for Neo4j's own schema and administration commands. SHOW and EXPLAIN are reads."""
-
-    READ = "read"
-    WRITE = "write"
-    SCHEMA = "schema"
-
-
-class Verdict(NamedTuple):
-    """The writes of an `opaque` statement can only be found by comparing the whole graph."""
-
-    kind: StatementKind
-    opaque: bool = False
-
+from kgguard.store.drivers import Driver
 
 _IN_BATCHES = "Run the inner statement itself, or send its rows in batches, each with UNWIND $rows."
 _IMPORTING = "Use kgguard's own import, or LOAD CSV."
@@ -52,19 +34,44 @@ def classify(text: str, database: Database) -> StatementKind:
     return judge(text, database).kind
 
 
+def known_kind(text: str, driver: Driver, database: str | None) -> StatementKind | None:
+    """What `classify` gives, unless that would have to ask Neo4j."""
+    verdict = knowledge_of(driver, database).verdicts.get(text)
+    if verdict is None and not _raises_questions(plan := instrument(text)):
+        return StatementKind.WRITE if plan.writes else StatementKind.READ
+    return verdict and verdict.kind
+
+
 def judge(text: str, database: Database) -> Verdict:
     plan = instrument(text)
+    if not _raises_questions(plan):
+        return Verdict(StatementKind.WRITE if plan.writes else StatementKind.READ, plan.opaque)
+    knowledge = knowledge_of(database.driver, database.name)
+    return knowledge.verdicts.get(text) or knowledge.remember(text, _ask(text, plan, database))
+
+
+def _raises_questions(plan: Plan) -> bool:
+    return plan.form in (Form.UNKNOWN, Form.COMMAND) or bool(plan.procedures or plan.graphs or plan.doubtful)
+
+
+def _ask(text: str, plan: Plan, database: Database) -> Verdict:
+    verdict = _verdict(text, plan, database)
+    if verdict.kind is StatementKind.WRITE:
+        _refuse_other_graphs(plan, database)
+    return verdict
+
+
+def _verdict(text: str, plan: Plan, database: Database) -> Verdict:
     if plan.explained:
         return Verdict(StatementKind.READ)
     _refuse_committing(plan)
-    _refuse_other_graphs(plan, database)
     if plan.form is Form.COMMAND:
         return Verdict(StatementKind.SCHEMA)
     if plan.form is Form.UNKNOWN:
-        return Verdict(_BY_QUERY_TYPE.get(_validate(text, database), StatementKind.WRITE), opaque=True)
+        return Verdict(_BY_QUERY_TYPE.get(explain(database, text), StatementKind.WRITE), opaque=True)
     modes = _modes(plan, database)
     if plan.doubtful or None in modes:
-        _validate(text, database)
+        explain(database, text)
     if not modes.isdisjoint({"WRITE", None}):
         return Verdict(StatementKind.WRITE, opaque=True)
     if plan.writes:
@@ -72,18 +79,11 @@ def judge(text: str, database: Database) -> Verdict:
     return Verdict(StatementKind.SCHEMA if "SCHEMA" in modes else StatementKind.READ)
 
 
-def _validate(text: str, database: Database) -> str | None:
-    knowledge = knowledge_of(database)
-    query_type = knowledge.query_types.get(text) or explain(database, text)
-    knowledge.remember_query_type(text, query_type)
-    return query_type
-
-
 def _modes(plan: Plan, database: Database) -> set[str | None]:
     """None stands for a procedure that Neo4j does not list."""
     if not plan.procedures:
         return set()
-    knowledge = knowledge_of(database)
+    knowledge = knowledge_of(database.driver, database.name)
     if any(name not in knowledge.procedure_modes for name in plan.procedures):
         knowledge.procedure_modes = {row[0]: row[1] for row in database.run("SHOW PROCEDURES YIELD name, mode").rows}
     return {knowledge.procedure_modes.get(name) for name in plan.procedures}
@@ -102,7 +102,7 @@ def _refuse_committing(plan: Plan) -> None:
 def _refuse_other_graphs(plan: Plan, database: Database) -> None:
     if not plan.graphs:
         return
-    known = knowledge_of(database)
+    known = knowledge_of(database.driver, database.name)
     known.name = known.name or database.run("RETURN 1").summary.database
     if any(graph.lower() != (known.name or "").lower() for graph in plan.graphs):
         raise InputError(

@@ -14,7 +14,7 @@ from kgguard.guard.capture.reports import Report, is_complete, read_after, read_
 from kgguard.model.errors import CypherError, InputError
 from kgguard.model.reserved import GUARDED, ID, INFERRED, META, is_reserved
 from kgguard.store.database import Answer, Database, Parameters, Transaction
-from kgguard.store.hiding import discount, records, restore_summary, scrub
+from kgguard.store.hiding import discount, records, restore_outcome, restore_summary, scrub
 
 Run = Callable[[str, Parameters], Answer]
 
@@ -81,7 +81,8 @@ def _scrub(answer: Answer, plan: Plan) -> None:
 
 
 def _run_reporting(transaction: Transaction, plan: Plan, text: str, parameters: Parameters) -> tuple[Answer, Report]:
-    if plan.rewrites_own_keys and not (knowledge := knowledge_of(transaction.database)).has_own_keys:
+    knowledge = knowledge_of(transaction.database.driver, transaction.database.name)
+    if plan.rewrites_own_keys and not knowledge.has_own_keys:
         # The surplus assumes that Neo4j has seen both keys. It keeps them even if the transaction is rolled back.
         transaction.run(_CREATE_OWN_KEYS)
         knowledge.has_own_keys = True
@@ -93,6 +94,7 @@ def _run_reporting(transaction: Transaction, plan: Plan, text: str, parameters: 
     if plan.columns is not None:
         report = answer.rows[0][0]
         answer = Answer(list(plan.columns), records(plan.columns, report.get("rows", ())), summary)
+        restore_outcome(summary, has_columns=bool(answer.keys), has_rows=bool(answer.rows))
     elif plan.marks and summary.counters.nodes_created:
         report = transaction.run(COLLECT_MARKERS).rows[0][0]
     markers = report.get("markers", 0)
@@ -101,6 +103,6 @@ def _run_reporting(transaction: Transaction, plan: Plan, text: str, parameters: 
         transaction.run(_TAKE_LABEL_BACK)
         labels = summary.counters.nodes_created
     discount(summary, {"nodes-created": markers, "labels-added": labels, "properties-set": report.get("surplus", 0)})
-    restore_summary(summary, text, None if plan.columns is None else "rw" if plan.columns else "w")
+    restore_summary(summary, text)
     _scrub(answer, plan)
     return answer, report
