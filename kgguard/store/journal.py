@@ -1,7 +1,7 @@
 """The journal: one bookkeeping node per version. What a version says of the graph never changes."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
@@ -97,7 +97,9 @@ class Journal:
     def versions(self, first: int, last: int) -> list[Version]:
         """Both included, oldest first, without their changes."""
         text = f"{_IN_RANGE} RETURN {_HEADER} ORDER BY v._kg_version"
-        return [_version(row[0]) for row in self.run(text, {"first": first, "last": last}).rows]
+        versions = [_version(row[0]) for row in self.run(text, {"first": first, "last": last}).rows]
+        _check_complete(range(max(first, 1), last + 1), {each.version for each in versions})
+        return versions
 
     def changes(self, first: int, last: int) -> Iterator[tuple[int, Changes]]:
         """Both included, oldest first."""
@@ -105,9 +107,7 @@ class Journal:
         for start in range(max(first, 1), last + 1, _PAGE):
             end = min(start + _PAGE - 1, last)
             rows = self.run(text, {"first": start, "last": end}).rows
-            if missing := set(range(start, end + 1)) - {row[0] for row in rows}:
-                message = f"Version {min(missing)} is missing from the history: it was deleted outside the guard."
-                raise Unavailable("history-damaged", message, hint="Restore a backup, or detach and adopt again.")
+            _check_complete(range(start, end + 1), {row[0] for row in rows})
             yield from ((number, unpack(packed)) for number, packed in rows)
 
     def changes_of_ids(self, ids: range, last: int) -> Iterator[Changes]:
@@ -158,6 +158,12 @@ class Journal:
         if not 0 <= number <= head.version:
             raise InputError("unknown-version", f"There is no version {number}.", hint=f"The last is {head.version}.")
         return number
+
+
+def _check_complete(wanted: range, found: Set[int]) -> None:
+    if missing := next((number for number in wanted if number not in found), None):
+        message = f"Version {missing} is missing from the history: it was deleted outside the guard."
+        raise Unavailable("history-damaged", message, hint="Restore a backup, or detach and adopt again.")
 
 
 def _instant(moment: datetime) -> int:

@@ -40,7 +40,7 @@ def ida(
     findings: list[Finding] = []
     total, totals = 0, dict.fromkeys(get_args(FindingType), 0)
     for each in watches:
-        for verdict in _verdicts(each, changes, *graphs):
+        for verdict in _verdicts(each, span, changes, *graphs):
             total += 1
             for name in verdict.types:
                 totals[name] += 1
@@ -69,14 +69,17 @@ def _chosen(schema: Schema, name: str | None) -> list[Watch]:
     return [schema.watches[name]]
 
 
-def _verdicts(watch: Watch, all_changes: Changes, before: VersionGraph, after: VersionGraph) -> Iterator[Verdict]:
+def _verdicts(
+    watch: Watch, span: Span, all_changes: Changes, before: VersionGraph, after: VersionGraph
+) -> Iterator[Verdict]:
     places, changes = places_of(watch), _without(unread_keys(watch), all_changes)
     candidates = {node for node in suspects(places, changes, before) if before.state(node) and after.state(node)}
     if not candidates:
         return
     for graph in (before, after):
         read_ahead(places, candidates, graph)
-    old, new = Subgraphs(watch, before), Subgraphs(watch, after)
+    old = Subgraphs(watch, before, span.before, span.schema_before)
+    new = Subgraphs(watch, after, span.after, span.schema_after)
 
     def is_static(node: int) -> bool:
         return old.is_static(node) and new.is_static(node)

@@ -9,9 +9,11 @@ from kgguard.evaluator.plans import element_conditions
 from kgguard.history.graphs import VersionGraph
 from kgguard.history.impact.chains import all_chains
 from kgguard.history.impact.steps import Step, steps_of
+from kgguard.history.portraits import Portraits
 from kgguard.model import formulas as f
 from kgguard.model.declarations import Watch
-from kgguard.model.errors import BudgetExceeded
+from kgguard.model.errors import BudgetExceeded, Error, InputError
+from kgguard.model.schema import Schema
 
 MOST_CHAINS = 1_000_000
 """How many chains are tried for one static node, where there is no way but to try them."""
@@ -20,8 +22,10 @@ _NOTHING: frozenset[LinkRef] = frozenset()
 
 
 class Subgraphs:
-    def __init__(self, watch: Watch, graph: VersionGraph) -> None:
+    def __init__(self, watch: Watch, graph: VersionGraph, version: int, schema: Schema) -> None:
         self._watch = watch
+        self._version = version
+        self._schema = schema
         self._graph = graph
         self._holds = Evaluator(graph).holds
         self._static = watch.static.paths[0].nodes[0]
@@ -32,15 +36,27 @@ class Subgraphs:
         self._tried = count()
 
     def is_static(self, node: int) -> bool:
-        return self._fits(node, self._static.labels, self._conditions, {self._watch.variable: NodeRef(node)})
+        try:
+            return self._fits(node, self._static.labels, self._conditions, {self._watch.variable: NodeRef(node)})
+        except InputError as error:
+            self._locate(error, node)
+            raise
 
     def relevant(self, static: int) -> frozenset[LinkRef]:
         """The subgraph's nodes are the static one and the ends of these."""
         row, found, self._tried = {self._watch.variable: NodeRef(static)}, _NOTHING, count()
-        for first, *steps in self._paths:
-            if self._fits(static, first.labels, first.conditions, row):
-                found |= self._follow(steps, static, row, frozenset())
+        try:
+            for first, *steps in self._paths:
+                if self._fits(static, first.labels, first.conditions, row):
+                    found |= self._follow(steps, static, row, frozenset())
+        except (InputError, BudgetExceeded) as error:
+            self._locate(error, static)
+            raise
         return found
+
+    def _locate(self, error: Error, node: int) -> None:
+        name = Portraits(self._graph.state, self._schema).node(node).name
+        error.message = f"WATCH {self._watch.name} has no answer for {name} in version {self._version}: {error.message}"
 
     def _follow(self, steps: Sequence[Step], node: int, row: Row, used: frozenset[LinkRef]) -> frozenset[LinkRef]:
         step, rest = steps[0], steps[1:]
