@@ -7,37 +7,61 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from kgguard.compiler.listing import Compiled
     from kgguard.connection import Connection, connect
     from kgguard.guard.transaction import Transaction
+    from kgguard.history import Diff, Finding, Findings, Log
     from kgguard.model.errors import BudgetExceeded, CypherError, Error, InputError, Unavailable
     from kgguard.model.limits import Limits
-    from kgguard.model.results import Audit, Link, Node, Outcome, Rejected, Rows, Violation
+    from kgguard.model.results import Audit, Link, Node, Outcome, Path, Rejected, Rows, Violation
+    from kgguard.offline import compile, prove
+    from kgguard.project import init
+    from kgguard.prover import Proofs, Verdict
+    from kgguard.wrapping import wrap
 
 __all__ = [
     "Audit",
     "BudgetExceeded",
+    "Compiled",
     "Connection",
     "CypherError",
+    "Diff",
     "Error",
+    "Finding",
+    "Findings",
     "InputError",
     "Limits",
     "Link",
+    "Log",
     "Node",
     "Outcome",
+    "Path",
+    "Proofs",
     "Rejected",
     "Rows",
     "Transaction",
     "Unavailable",
+    "Verdict",
     "Violation",
+    "compile",
     "connect",
+    "init",
+    "prove",
+    "wrap",
 ]
 
 _MODULES = {
+    "compiler.listing": ("Compiled",),
     "connection": ("Connection", "connect"),
     "guard.transaction": ("Transaction",),
+    "history": ("Diff", "Finding", "Findings", "Log"),
     "model.errors": ("BudgetExceeded", "CypherError", "Error", "InputError", "Unavailable"),
     "model.limits": ("Limits",),
-    "model.results": ("Audit", "Link", "Node", "Outcome", "Rejected", "Rows", "Violation"),
+    "model.results": ("Audit", "Link", "Node", "Outcome", "Path", "Rejected", "Rows", "Violation"),
+    "offline": ("compile", "prove"),
+    "project": ("init",),
+    "prover": ("Proofs", "Verdict"),
+    "wrapping": ("wrap",),
 }
 
 

@@ -1,10 +1,10 @@
 """The library's surface: each command is one method of a connection."""
 
 from collections.abc import Callable, Mapping
-from datetime import datetime
 from types import TracebackType
 from typing import Any, Self, Unpack
 
+from kgguard import history
 from kgguard.formats.tables import read_table
 from kgguard.formats.text import File, read_source
 from kgguard.guard import scripts, strategies
@@ -14,18 +14,21 @@ from kgguard.guard.detaching import detach
 from kgguard.guard.engine import Engine
 from kgguard.guard.importing import Import
 from kgguard.guard.options import Options, WriteOptions
+from kgguard.guard.survey import survey
 from kgguard.guard.transaction import STATEMENT, Transaction
 from kgguard.guard.work import Settings, Work
-from kgguard.language.draft import Resolved, load
 from kgguard.model.errors import InputError
 from kgguard.model.limits import Limits
 from kgguard.model.results import LISTED, Audit, Detached, Outcome, Rows, StoredSchema
 from kgguard.model.source import Source
+from kgguard.model.versions import VersionName
+from kgguard.offline import read_schema
+from kgguard.project.drafting import draft
 from kgguard.settings import Neo4jSettings
+from kgguard.store import traces
+from kgguard.store.census import Census
 from kgguard.store.database import Database
-from kgguard.store.drivers import Driver, open_driver
-
-VersionName = int | str | datetime
+from kgguard.store.drivers import Driver, bare, open_driver
 
 
 def connect(
@@ -46,7 +49,7 @@ def connect(
     """
     settings = Settings(limits or Limits(), notify or (lambda _: None))
     if isinstance(target, Driver):
-        return Connection(Engine(Database(target, database), settings, author), owns_driver=False)
+        return Connection(Engine(Database(bare(target), database), settings, author), owns_driver=False)
     if target is not None and not isinstance(target, str):
         raise InputError("bad-connection", f"connect takes a URI or a driver, not {type(target).__name__}.")
     environment = Neo4jSettings()
@@ -60,12 +63,6 @@ def connect(
         uri, auth = server.uri, auth or (server.user, server.password)
     store = Database(open_driver(uri, auth), database or environment.database)
     return Connection(Engine(store, settings, author), owns_driver=True)
-
-
-def read_schema(files: tuple[File, ...], text: str | None) -> Resolved:
-    if not files and text is None:
-        raise InputError("no-schema", "No schema was given.", hint="Name its files, or pass its text.")
-    return load([*map(read_source, files), *([] if text is None else [Source("<schema>", text)])])
 
 
 class Connection:
@@ -139,16 +136,55 @@ class Connection:
         settled = WriteOptions(**options)
         return self._engine.retrying(lambda: Transaction(self._engine, settled))
 
-    def check(self, *, limit: int = LISTED) -> Audit:
-        """Audits the whole graph: violations, stale inferences, and writes that bypassed the guard."""
-        return self._engine.retrying(lambda: audit(self._engine, limit))
+    def check(self, *files: File, text: str | None = None, limit: int = LISTED) -> Audit:
+        """Audits the whole graph: violations, stale inferences, and writes that bypassed the guard.
+
+        Given a schema's files or text, it lists what `apply` would refuse them for. That needs read access only.
+        """
+        if not files and text is None:
+            return self._engine.retrying(lambda: audit(self._engine, limit))
+        resolved = read_schema(files, text)
+        return self._engine.retrying(lambda: survey(self._engine.database, resolved, limit))
+
+    def draft_schema(self) -> str:
+        """The text of a schema that the graph satisfies. It needs read access only."""
+        return self._engine.retrying(lambda: draft(Census(self._engine.database.read)))
+
+    def log(self, *, limit: int | None = None) -> history.Log:
+        """The versions, newest first."""
+        return self._engine.retrying(lambda: history.log(self._engine.database, limit=limit))
+
+    def diff(self, before: VersionName, after: VersionName | None = None, *, limit: int | None = None) -> history.Diff:
+        """The facts added and removed between two versions, each named by its number, its tag or a time."""
+        return self._engine.retrying(lambda: history.diff(self._engine.database, before, after, limit=limit))
+
+    def ida(
+        self,
+        before: VersionName,
+        after: VersionName | None = None,
+        *,
+        watch: str | None = None,
+        limit: int | None = None,
+    ) -> history.Findings:
+        """The static nodes whose relevant subgraph differs between two versions, under one watch or under all."""
+        database = self._engine.database
+        return self._engine.retrying(lambda: history.ida(database, before, after, watch=watch, limit=limit))
 
     def adopt(self, *, baseline: bool = False, progress: Progress | None = None, **options: Unpack[Options]) -> Outcome:
         """Records what was written outside the guard, and restores the inferences."""
         return Adoption(self._engine, WriteOptions(**options), None, baseline, progress).run()
 
-    def detach(self, *, keep_inferred: bool) -> Detached:
+    def detach(self, *, keep_inferred: bool, dry_run: bool = False) -> Detached:
         """Removes the schema, the history and all of kgguard's marks. This cannot be undone."""
+        if dry_run:
+            versions, labels, links = self._engine.retrying(lambda: traces.count(self._engine.database))
+            return Detached(
+                versions=versions,
+                inferred_labels=labels,
+                inferred_relationships=links,
+                kept=keep_inferred,
+                dry_run=True,
+            )
         return detach(self._engine, keep_inferred=keep_inferred)
 
     def close(self) -> None:

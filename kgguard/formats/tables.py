@@ -49,7 +49,8 @@ def read_table(file: File, *, delimiter: str | None = None, encoding: str | None
     table = Table(name, first[0], [cell.strip() for cell in first[1]], list(found))
     for line, cells in table.rows:
         if len(cells) != len(table.columns):
-            message = f"This row has {len(cells)} cells, and the header on line {first[0]} has {len(table.columns)}."
+            width = f"{len(cells)} cell{'s' * (len(cells) > 1)}"
+            message = f"This row has {width}, and the header on line {first[0]} has {len(table.columns)}."
             raise table.error(
                 line, message, f"A cell that holds {delimiter!r} needs quotes, and the header comes first."
             )

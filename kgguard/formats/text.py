@@ -29,14 +29,21 @@ class Text(NamedTuple):
 
 
 def read_source(file: File) -> Source:
-    name, content = read_text(file, fix="Save the file as UTF-8.")
+    return source_of(fspath(file), _read_bytes(fspath(file)))
+
+
+def source_of(name: str, raw: bytes) -> Source:
+    content = _decoded(name, raw, None, "Save the file as UTF-8.")
     return Source(name, content.replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def read_text(file: File, *, encoding: str | None = None, fix: str) -> Text:
     """A code page leaves no mark in a file, so it is never guessed. `fix` says what to do about one."""
     name = fspath(file)
-    raw = _read_bytes(name)
+    return Text(name, _decoded(name, _read_bytes(name), encoding, fix))
+
+
+def _decoded(name: str, raw: bytes, encoding: str | None, fix: str) -> str:
     for start, kind in _NOT_TEXT:
         if raw.startswith(start):
             raise InputError("unsupported", f"{name} is {kind}, not text.", hint="Save it as text, such as CSV.")
@@ -54,7 +61,7 @@ def read_text(file: File, *, encoding: str | None = None, fix: str) -> Text:
     if (at := content.find("\0")) >= 0:
         line = content.count("\n", 0, at) + 1
         raise InputError("bad-encoding", f"{name}:{line}: This is not text: it holds a NUL character.", hint=fix)
-    return Text(name, content)
+    return content
 
 
 def _read_bytes(name: str) -> bytes:

@@ -217,6 +217,7 @@ class Audit(Result):
     tolerated_total: int
     warnings_total: int
     truncated: bool
+    notes: list[str] = []
 
 
 class Detached(Result):
@@ -227,6 +228,7 @@ class Detached(Result):
     inferred_labels: int
     inferred_relationships: int
     kept: bool
+    dry_run: bool = False
 
 
 class StoredSchema(Result):

@@ -1,0 +1,5 @@
+import sys
+
+from kgguard.cli import main
+
+sys.exit(main())
