@@ -69,10 +69,12 @@ class Cursor:
     def name(self, what: str) -> Name:
         if not self.peek().is_name:
             self.fail(what)
-        place, text = self.place, self.advance().value
-        if not text or "\\" in text or "\0" in text:
-            raise InputError("bad-name", "A name cannot be empty, nor hold a backslash or NUL.", at=place)
-        return Name.written(text, place)
+        return self._name()
+
+    def parameter(self) -> Name:
+        if self.peek().kind is not Kind.PARAMETER:
+            self.fail("a parameter such as $name")
+        return self._name()
 
     def separated(self, item: Callable[[], Item], separator: str = ",") -> tuple[Item, ...]:
         items = [item()]
@@ -106,6 +108,14 @@ class Cursor:
 
     def refuse(self, what: str, hint: str | None = None) -> NoReturn:
         raise InputError("unsupported", f"{what} is not supported.", hint=hint, at=self.place)
+
+    def _name(self) -> Name:
+        place, text = self.place, self.advance().value
+        if not text or "\\" in text or "\0" in text:
+            raise InputError("bad-name", "A name cannot be empty, nor hold a backslash or NUL.", at=place)
+        if len(text) > limits.NAME_CHARACTERS:
+            raise limits.exceeded("characters in a name", limits.NAME_CHARACTERS, at=place)
+        return Name.written(text, place)
 
 
 def _pair_brackets(tokens: list[Token]) -> dict[int, int]:

@@ -7,10 +7,10 @@ _TEMPORAL = ("date", "time", "localtime", "datetime", "localdatetime")
 
 
 def _arities(table: dict[tuple[int, int], str]) -> dict[str, tuple[int, int]]:
-    return {name.lower(): arity for arity, names in table.items() for name in names.split()}
+    return {name: arity for arity, names in table.items() for name in names.split()}
 
 
-_PURE = _arities(
+_SPELT = _arities(
     {
         (0, 0): "e pi",
         (1, 1): """abs acos asin atan ceil char_length character_length cos cot degrees duration endNode exp floor
@@ -28,6 +28,7 @@ _PURE = _arities(
         (3, 3): "replace point.withinBBox",
     }
 )
+_PURE = {name.lower(): arity for name, arity in _SPELT.items()}
 _CLOCK_OR_CHANCE = frozenset(
     {"rand", "randomuuid", "timestamp"}
     | {f"{kind}.{clock}" for kind in _TEMPORAL for clock in ("realtime", "statement", "transaction")}
@@ -51,7 +52,7 @@ def check_call(call: Call, *, timeless: bool) -> None:
         raise InputError("unsupported", f"{call.function}() is not supported in a declaration.", hint=hint, at=call.at)
     elif name not in _PURE:
         message = f"{call.function}() is not one of Cypher's pure functions."
-        raise InputError("unknown-function", message, hint=suggest(name, _PURE), at=call.at)
+        raise InputError("unknown-function", message, hint=suggest(name, _SPELT), at=call.at)
     elif not _PURE[name][0] <= count <= _PURE[name][1]:
         raise InputError("syntax", f"{call.function}() does not take {count} arguments.", at=call.at)
 

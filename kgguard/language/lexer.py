@@ -1,6 +1,7 @@
 """Cypher's tokens, which are also the tokens of declarations."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from enum import Enum
 from typing import NamedTuple
@@ -59,8 +60,10 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _TEMPLATE_TEXT = {quote: re.compile(rf"(?:[^{quote}{{\\]|\\.)*+([{quote}{{])", re.DOTALL) for quote in "'\""}
+_BYTE_ORDER_MARK = "\ufeff"
 _UNCLOSED = {"/*": "comment", "`": "backticked name", "'": "string", '"': "string"}
 _UNICODE_ESCAPE = re.compile(r"\\\\|\\u([0-9a-fA-F]{4})")
+_SHORTER = len(r"\u0060") - 1
 _STRING_ESCAPE = re.compile(r"\\(.)", re.DOTALL)
 _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", "'": "'", '"': '"', "\\": "\\"}
 
@@ -70,35 +73,38 @@ TEMPLATE_START, TEMPLATE_END = 's"', '"s'
 
 def tokenize(source: Source) -> list[Token]:
     """All tokens of a source, without white space and comments, and then one END token."""
+    return list(read_tokens(source))
+
+
+def read_tokens(source: Source) -> Iterator[Token]:
+    """As `tokenize`, going no further into the text than it is asked to."""
     text, place = _decode_unicode_escapes(source.text)
-    tokens = []
     for group, first, last in _scan(text):
         raw, start, end = text[first:last], place(first), place(last)
         if group == "word":
-            tokens.append(Token(Kind.WORD, raw, raw.upper() if raw.isascii() else "", start, end))
+            yield Token(Kind.WORD, _join_surrogates(raw), raw.upper() if raw.isascii() else "", start, end)
         elif group == "symbol":
-            tokens.append(Token(Kind.SYMBOL, raw, _ARROW_PARTS.get(raw, raw), start, end))
+            yield Token(Kind.SYMBOL, raw, _ARROW_PARTS.get(raw, raw), start, end)
         elif group == "number":
-            tokens.append(Token(Kind.NUMBER, raw, "", start, end))
+            yield Token(Kind.NUMBER, raw, "", start, end)
         elif group == "string":
-            tokens.append(Token(Kind.STRING, _unescape(raw[1:-1]), "", start, end))
+            yield Token(Kind.STRING, _unescape(raw[1:-1]), "", start, end)
         elif group == "quoted":
-            tokens.append(Token(Kind.QUOTED, _unquote(raw), "", start, end))
+            yield Token(Kind.QUOTED, _unquote(raw), "", start, end)
         elif group == "parameter":
-            tokens.append(Token(Kind.PARAMETER, _unquote(raw[1:]), "", start, end))
+            yield Token(Kind.PARAMETER, _unquote(raw[1:]), "", start, end)
         elif group in (TEMPLATE_START, TEMPLATE_END):
-            tokens.append(Token(Kind.SYMBOL, raw, group, start, end))
+            yield Token(Kind.SYMBOL, raw, group, start, end)
         else:
             raise InputError("syntax", f"This {_UNCLOSED[raw]} is never closed.", at=Position(source, start))
-    tokens.append(Token(Kind.END, "", "", len(source.text), len(source.text)))
-    return tokens
+    yield Token(Kind.END, "", "", len(source.text), len(source.text))
 
 
 def _scan(text: str) -> Iterator[tuple[str | None, int, int]]:
     """The group, start and end of each token."""
     # For each open brace, the offset of the quote of the string that it interrupts, if it does.
     braces: list[int | None] = []
-    position = 0
+    position = int(text.startswith(_BYTE_ORDER_MARK))
     while found := _TOKEN.match(text, position):
         group, start, position = found.lastgroup, position, found.end()
         quote = None
@@ -133,16 +139,15 @@ def _decode_unicode_escapes(text: str) -> tuple[str, Callable[[int], int]]:
     if "\\u" not in text:
         return text, int
     pieces: list[str] = []
-    offsets: list[int] = []
+    decoded: list[int] = []
     done = 0
     for found in _UNICODE_ESCAPE.finditer(text):
         if found.group(1):
             pieces += text[done : found.start()], chr(int(found.group(1), 16))
-            offsets += range(done, found.start() + 1)
+            decoded.append(found.start() - _SHORTER * len(decoded))
             done = found.end()
     pieces.append(text[done:])
-    offsets += range(done, len(text) + 1)
-    return "".join(pieces), offsets.__getitem__
+    return "".join(pieces), lambda offset: offset + _SHORTER * bisect_left(decoded, offset)
 
 
 def _unescape(body: str) -> str:
@@ -152,7 +157,7 @@ def _unescape(body: str) -> str:
 
 
 def _unquote(name: str) -> str:
-    return _join_surrogates(name[1:-1].replace("``", "`")) if name.startswith("`") else name
+    return _join_surrogates(name[1:-1].replace("``", "`") if name.startswith("`") else name)
 
 
 def _join_surrogates(text: str) -> str:

@@ -1,9 +1,10 @@
 """Splits a text into statements, and parses those that are kgguard's own."""
 
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 from kgguard.language.cursor import Cursor
-from kgguard.language.lexer import Kind, Token, tokenize
+from kgguard.language.lexer import Kind, Token, read_tokens
 from kgguard.language.parse_declarations import DeclarationParser
 from kgguard.language.parse_formulas import FormulaParser
 from kgguard.language.parse_rules import RuleParser
@@ -12,9 +13,12 @@ from kgguard.model.declarations import Closed
 from kgguard.model.errors import InputError, suggest
 from kgguard.model.source import Position, Source
 from kgguard.model.statements import Cypher, Drop, Run, Statement
-from kgguard.model.syntax import height
+from kgguard.model.syntax import Syntax, children
 
 DECLARATION_KEYWORDS = ("CLASS", "DISJOINT", "RELATION", "CONSTRAINT", "INFER", "RULE", "STRATEGY", "WATCH", "CLOSED")
+_CYPHER_KEYWORDS = """ALTER CALL CREATE CYPHER DELETE DENY DETACH DROP EXPLAIN FILTER FINISH FOREACH GRANT INSERT LET
+LIMIT LOAD MATCH MERGE OPTIONAL ORDER PROFILE REMOVE RENAME RETURN REVOKE SET SHOW SKIP START STOP TERMINATE UNWIND USE
+WHEN WITH""".split()  # noqa: SIM905
 _NOT_SUPPORTED = (
     ("IDENTITY",),
     *(("RENAME", what) for what in ("CLASS", "RELATION", "PROPERTY")),
@@ -24,13 +28,9 @@ _NOT_SUPPORTED = (
 
 def parse(source: Source) -> list[Statement]:
     statements = []
-    for tokens in _split(tokenize(source)):
-        start, end = tokens[0].start, tokens[-2].end
-        place = Position(source, start, tokens[0].end - start)
-        if end - start > limits.STATEMENT_CHARACTERS:
-            hint = "Pass data as parameters, or import it."
-            raise limits.exceeded("characters in a statement", limits.STATEMENT_CHARACTERS, hint=hint, at=place)
-        statements.append(_statement(source, tokens) or Cypher(source.text[start:end], at=place))
+    for tokens in _split(source):
+        place = _place(source, tokens[0])
+        statements.append(_statement(source, tokens) or Cypher(source.text[place.offset : tokens[-1].end], at=place))
     return statements
 
 
@@ -44,21 +44,27 @@ def require_readable(canonical: str) -> None:
 
 
 def misspelt_keyword(statement: Cypher) -> str | None:
-    """A hint, if a statement that was taken for Cypher begins almost like a declaration."""
-    first = statement.text.split(maxsplit=1)[0]
-    cypher = ("CALL", "CREATE", "INSERT", "RETURN", "WITH", "MATCH", "USE", "REMOVE", "DELETE", "FILTER", "DROP")
-    return None if first.upper() in cypher else suggest(first, DECLARATION_KEYWORDS)
+    """A hint, if a statement that was taken for Cypher begins almost like a declaration, or like Cypher."""
+    first, known = next(read_tokens(Source("", statement.text))), (*DECLARATION_KEYWORDS, "RUN", *_CYPHER_KEYWORDS)
+    return suggest(first.value, known) if first.kind is Kind.WORD and first.word not in known else None
 
 
-def _split(tokens: list[Token]) -> Iterator[list[Token]]:
-    """Each statement's tokens, followed by its `;` or the end of the text."""
-    start = 0
-    for index, token in enumerate(tokens):
-        if token.word == ";" or token.kind is Kind.END:
-            if index > start:
-                last = tokens[index - 1].end
-                yield [*tokens[start:index], Token(Kind.END, "", "", last, last)]
-            start = index + 1
+def _split(source: Source) -> Iterator[list[Token]]:
+    """Each statement's tokens, followed by an END token."""
+    tokens: list[Token] = []
+    for token in read_tokens(source):
+        if token.word != ";" and token.kind is not Kind.END:
+            tokens.append(token)
+            if token.end - tokens[0].start > limits.STATEMENT_CHARACTERS:
+                hint, place = "Pass data as parameters, or import it.", _place(source, tokens[0])
+                raise limits.exceeded("characters in a statement", limits.STATEMENT_CHARACTERS, hint=hint, at=place)
+        elif tokens:
+            yield [*tokens, Token(Kind.END, "", "", tokens[-1].end, tokens[-1].end)]
+            tokens = []
+
+
+def _place(source: Source, token: Token) -> Position:
+    return Position(source, token.start, token.end - token.start)
 
 
 def _statement(source: Source, tokens: list[Token]) -> Statement | None:
@@ -83,15 +89,32 @@ def _statement(source: Source, tokens: list[Token]) -> Statement | None:
         "RUN": lambda: Run(rules.application(), at=place),
         "DROP": lambda: _drop(declarations, source.text[tokens[0].start : tokens[-1].end], place),
     }
-    statement = parsers.get(cursor.advance().word, lambda: None)()
+    try:
+        statement = parsers.get(cursor.advance().word, lambda: None)()
+    except RecursionError:
+        # Subqueries within patterns take the most stack, and can use it up just before the cursor's count does.
+        raise limits.exceeded("levels of nesting", limits.NESTING, at=cursor.place) from None
     if statement is None:
         return None
     if not cursor.finished:
         begins_another = cursor.peek().word in DECLARATION_KEYWORDS
         cursor.fail("the end of the statement", hint="Is a ';' missing before it?" if begins_another else None)
-    if height(statement) > limits.EXPRESSION_DEPTH:
-        raise limits.exceeded("levels in an expression", limits.EXPRESSION_DEPTH, at=place)
+    _check_size(statement, place)
     return statement
+
+
+def _check_size(statement: Statement, place: Position) -> None:
+    """A part counts each time it is used: `a < b < c` uses b twice, so nesting that doubles the work at each level."""
+    level: list[Syntax] = [statement]
+    parts = 0
+    for _ in range(limits.EXPRESSION_DEPTH):
+        below = (child for parent in level for child in children(parent))
+        level = list(islice(below, limits.DECLARATION_PARTS + 1))
+        if not level:
+            return
+        if (parts := parts + len(level)) > limits.DECLARATION_PARTS:
+            raise limits.exceeded("parts in a declaration", limits.DECLARATION_PARTS, at=place)
+    raise limits.exceeded("levels in an expression", limits.EXPRESSION_DEPTH, at=place)
 
 
 def _drop(parser: DeclarationParser, text: str, place: Position) -> Drop | None:

@@ -13,7 +13,6 @@ from kgguard.language.parse_values import number, ordered, value_type, whole_num
 from kgguard.model import formulas as f
 from kgguard.model.errors import InputError
 from kgguard.model.formulas import Direction, Expression
-from kgguard.model.syntax import Name
 
 _JUNCTIONS = ("OR", "XOR", "AND")
 _ARITHMETIC = {"+": 1, "-": 1, "||": 1, "*": 2, "/": 2, "%": 2, "^": 3}
@@ -263,7 +262,7 @@ class FormulaParser:
         if token.kind is Kind.STRING:
             return f.Literal(cursor.advance().value, at=place)
         if token.kind is Kind.PARAMETER:
-            return f.Parameter(Name.written(cursor.advance().value, place), at=place)
+            return f.Parameter(cursor.parameter(), at=place)
         if token.word in _CONSTANTS:
             return f.Literal(_CONSTANTS[cursor.advance().word], at=place)
         if self._pattern_is_at(0):

@@ -47,9 +47,7 @@ class RuleParser:
 
     def _parameter(self) -> r.ParameterDeclaration:
         cursor, place = self.cursor, self.cursor.place
-        if cursor.peek().kind is not Kind.PARAMETER:
-            cursor.fail("a parameter such as $name")
-        name = Name.written(cursor.advance().value, place)
+        name = cursor.parameter()
         kind = value_type(cursor) if cursor.take("::") else None
         return r.ParameterDeclaration(name, kind, self.formulas.optional("="), at=place)
 
@@ -148,7 +146,7 @@ class RuleParser:
     def _times(self) -> int | Parameter:
         cursor, place = self.cursor, self.cursor.place
         if cursor.peek().kind is Kind.PARAMETER:
-            return Parameter(Name.written(cursor.advance().value, place), at=place)
+            return Parameter(cursor.parameter(), at=place)
         if (times := whole_number(cursor)) is None:
             cursor.fail("a whole number or a parameter")
         return times

@@ -53,7 +53,8 @@ def _check_hierarchy(declared: Mapping[str, d.Class] | Mapping[str, d.Relation],
     for cycle in cycles(parents):
         trail = shortest_cycle(parents, cycle[0])
         message = f"A {kind} cannot be below itself: {' IS '.join(trail)}."
-        raise InputError("cycle", message, at=place_of(trail[1], declared[cycle[0]].at))
+        link = next(parent for parent in parents[trail[0]] if parent == trail[1])
+        raise InputError("cycle", message, at=place_of(link, declared[trail[0]].at))
 
 
 def _check_relation(relation: d.Relation, schema: Schema) -> None:

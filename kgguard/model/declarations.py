@@ -1,6 +1,7 @@
 """The declarations that describe a graph: classes, relations, constraints, inferences and watches."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from kgguard.model.formulas import Body, Expression, Match, Path, Range, ValueType
 from kgguard.model.syntax import Syntax
@@ -25,7 +26,7 @@ class Class(Syntax):
     parents: tuple[str, ...] = ()
     attributes: tuple[Attribute, ...] = ()
 
-    @property
+    @cached_property
     def key(self) -> tuple[str, ...]:
         return tuple(attribute.name for attribute in self.attributes if attribute.key)
 

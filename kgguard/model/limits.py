@@ -6,8 +6,10 @@ from kgguard.model.errors import InputError
 from kgguard.model.source import Position
 
 STATEMENT_CHARACTERS = 2_000_000
+NAME_CHARACTERS = 1_000
 NESTING = 60
 EXPRESSION_DEPTH = 200
+DECLARATION_PARTS = 100_000
 _A_YEAR = 365 * 24 * 3600
 
 

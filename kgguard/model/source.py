@@ -1,14 +1,21 @@
 """Texts, and places in them."""
 
+import re
+from bisect import bisect_left
 from dataclasses import dataclass, field
+from functools import cached_property
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Source:
     """A text and the name that messages call it by."""
 
     name: str
     text: str = field(repr=False)
+
+    @cached_property
+    def line_ends(self) -> list[int]:
+        return [found.start() for found in re.finditer("\n", self.text)]
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +28,7 @@ class Position:
 
     @property
     def line(self) -> int:
-        return self.source.text.count("\n", 0, self.offset) + 1
+        return bisect_left(self.source.line_ends, self.offset) + 1
 
     @property
     def column(self) -> int:

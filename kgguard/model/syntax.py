@@ -46,13 +46,6 @@ def walk(tree: Syntax) -> Iterator[Syntax]:
         stack += reversed(children(top))
 
 
-def height(tree: Syntax) -> int:
-    level, count = [tree], 0
-    while level:
-        level, count = [child for parent in level for child in children(parent)], count + 1
-    return count
-
-
 def rewrite(tree: AnySyntax, change: Callable[[Any], Any]) -> AnySyntax:
     """Applies `change` to every part, children first."""
 

@@ -35,12 +35,12 @@ class Transaction:
         self.is_adrift = False
 
     def run(self, text: str, parameters: Parameters | None = None) -> Answer:
-        with self._watched(), _sendable():
+        with self._watched(text), _sendable():
             return _fetch(self._transaction.run(text, dict(parameters or {})))
 
     def stream(self, text: str, parameters: Parameters | None = None) -> Iterator[Sequence[Any]]:
         """Rows as they arrive. Running another statement meanwhile makes the driver hold the rest in memory."""
-        with self._watched(), _sendable():
+        with self._watched(text), _sendable():
             yield from self._transaction.run(text, dict(parameters or {}))
 
     def read_committed(self, text: str, parameters: Parameters | None = None) -> Answer:
@@ -61,8 +61,8 @@ class Transaction:
             self._session.close()
 
     @contextmanager
-    def _watched(self) -> Iterator[None]:
-        with translated():
+    def _watched(self, text: str = "") -> Iterator[None]:
+        with translated(text):
             try:
                 yield
             except (neo4j.exceptions.DriverError, KeyboardInterrupt, SystemExit):
@@ -80,17 +80,17 @@ class Database:
 
     def run(self, text: str, parameters: Parameters | None = None) -> Answer:
         """One statement in a transaction of its own, on the leader."""
-        with translated(), _sendable(), self._session(neo4j.WRITE_ACCESS, -1) as session:
+        with translated(text), _sendable(), self._session(neo4j.WRITE_ACCESS, -1) as session:
             return _fetch(session.run(text, dict(parameters or {})))
 
     def read(self, text: str, parameters: Parameters | None = None) -> Answer:
         """One statement that Neo4j refuses if it writes."""
-        with translated(), _sendable(), self._session(neo4j.READ_ACCESS, -1) as session:
+        with translated(text), _sendable(), self._session(neo4j.READ_ACCESS, -1) as session:
             return _fetch(session.run(text, dict(parameters or {})))
 
     def stream(self, text: str, parameters: Parameters | None = None, *, batch: int = 2000) -> Iterator[Sequence[Any]]:
         """Like `run`, holding only a batch of rows at a time."""
-        with translated(), _sendable(), self._session(neo4j.WRITE_ACCESS, batch) as session:
+        with translated(text), _sendable(), self._session(neo4j.WRITE_ACCESS, batch) as session:
             yield from session.run(text, dict(parameters or {}))
 
     def begin(self, *, metadata: Mapping[str, Any] | None = None, timeout: float | None = None) -> Transaction:
@@ -105,6 +105,7 @@ class Database:
 
     def _session(self, access: str, fetch_size: int) -> neo4j.Session:
         options = {
+            # Without bookmarks, a reader can see a head whose version it does not find yet.
             "bookmark_manager": self.driver.execute_query_bookmark_manager,
             # The guard's statements name labels and keys that may not be in use, and the driver would log each.
             "notifications_min_severity": "OFF",

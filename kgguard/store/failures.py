@@ -22,14 +22,14 @@ _MOST_ALTERNATIVES = 6
 
 
 @contextmanager
-def translated() -> Iterator[None]:
+def translated(statement: str = "") -> Iterator[None]:
     try:
         yield
     except (exceptions.Neo4jError, exceptions.DriverError) as failure:
-        raise _translate(failure) from failure
+        raise _translate(failure, statement) from failure
 
 
-def _translate(failure: exceptions.Neo4jError | exceptions.DriverError) -> Error:
+def _translate(failure: exceptions.Neo4jError | exceptions.DriverError, statement: str) -> Error:
     if isinstance(failure, exceptions.IncompleteCommit):
         return Unavailable("no-connection", "The connection to Neo4j was lost during the commit.")
     if isinstance(failure, exceptions.ConfigurationError):
@@ -53,16 +53,21 @@ def _translate(failure: exceptions.Neo4jError | exceptions.DriverError) -> Error
         return Unavailable("terminated", "Neo4j ended the transaction: it ran out of time, or was terminated.")
     if code.startswith(_ENVIRONMENT) and not code.startswith("Neo.DatabaseError.Statement."):
         return Unavailable("server-failure", message)
-    return _statement_error(code, message)
+    return _statement_error(code, message, statement)
 
 
-def _statement_error(code: str, message: str) -> CypherError:
+def _statement_error(code: str, message: str, statement: str) -> CypherError:
     """kgguard shows the place itself, and a long list of what Neo4j expected says less than the nearest word."""
     place, hint = _PLACE.search(message), None
     message = message[: place.start()] if place else message
-    if (found := _EXPECTED.fullmatch(message)) and found[3].count(", ") >= _MOST_ALTERNATIVES:
-        message = f"{found[1]}." if found[2] else "The statement ends too soon."
+    found = _EXPECTED.fullmatch(message)
+    if found and not found[2]:
+        message = "The statement ends too soon."
+    elif found and found[3].count(", ") >= _MOST_ALTERNATIVES:
+        message = f"{found[1]}."
         hint = suggest(found[2], (word for word in _KEYWORD.findall(found[3]) if word != found[2].upper()))
     error = CypherError("syntax" if code.endswith("SyntaxError") else "cypher", message, hint=hint)
-    error.neo4j_code, error.offset = code, int(place[1]) if place else 0
+    # Java counts a character beyond the first 65,536, such as an emoji, twice.
+    before = statement.encode("utf-16-le", "replace")[: 2 * int(place[1])] if place else b""
+    error.neo4j_code, error.offset = code, len(before.decode("utf-16-le", "replace"))
     return error

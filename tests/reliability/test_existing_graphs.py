@@ -190,10 +190,9 @@ def test_other_tools_bookkeeping_is_left_alone(driver, either):
     either.apply(
         text=f"{SCHEMA}; CONSTRAINT ids FOR (n) REQUIRE n.id IS NOT NULL; CLASS Seen; INFER a FOR (n) THEN (n:Seen)"
     )
-    either.run("MATCH (n) SET n.touched = true")
     assert_sound(either, driver)
     assert not either.adopt().changed
-    either.run("CLOSED; MATCH (n) DETACH DELETE n")
+    either.run("CLOSED; MATCH (n:Seen) DETACH DELETE n")
     either.detach(keep_inferred=False)
     assert dump(driver) == theirs
 

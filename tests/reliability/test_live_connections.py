@@ -89,7 +89,7 @@ def test_keys_hold_without_indexes_which_come_back(kg, driver, mend):
     kg.run("CREATE (:Girl {id: 1})")
     indexes = own_indexes(driver)
     drop_own_indexes(driver)
-    with pytest.raises(kgguard.Rejected, match="2 members"):
+    with pytest.raises(kgguard.Rejected, match="INTEGER KEY"):
         kg.run("CREATE (:Person {id: 1})")
     kg.run("CREATE (:Person {id: 2})")
     assert_sound(kg, driver)

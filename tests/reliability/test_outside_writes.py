@@ -109,7 +109,7 @@ def test_adopt_refuses_a_violation_unless_it_is_tolerated(kg, driver):
     driver.execute_query("MATCH (n {id: 4}) SET n.id = 3")
     before = dump(driver)
     assert {each.constraint for each in kg.check().violations} == {"history", "CLASS Person { id :: INTEGER KEY }"}
-    with pytest.raises(kgguard.Rejected, match="2 members"):
+    with pytest.raises(kgguard.Rejected, match="INTEGER KEY"):
         kg.adopt()
     assert dump(driver) == before
     assert kg.adopt(baseline=True).summary.tolerated == 1
@@ -182,7 +182,8 @@ STALE = """RETURN COUNT { (:Girl&!Person) } + COUNT { (n:Person&!Minor WHERE n.a
 + COUNT { (n WHERE 'Minor' IN n._kg_inferred AND NOT coalesce(n:Person AND n.age < 18, false)) }
 + COUNT { (n:!Girl WHERE 'Person' IN n._kg_inferred) } + COUNT { (a)-[:KNOWS]->(b) WHERE NOT (b)-[:KNOWS]->(a) }
 + COUNT { (a)-[:UNDER]->()-[:UNDER]->(b) WHERE NOT (a)-[:UNDER]->(b) }
-+ COUNT { (a)-[r:UNDER WHERE r._kg_inferred]->(b) WHERE NOT EXISTS { (a)-[s:UNDER WHERE s._kg_inferred IS NULL]->+(b) } }"""
++ COUNT { (a)-[r:UNDER WHERE r._kg_inferred]->(b)
+    WHERE NOT EXISTS { (a)-[s:UNDER WHERE s._kg_inferred IS NULL]->+(b) } }"""
 
 
 @pytest.mark.parametrize("seed", range(2 * ROUNDS))
