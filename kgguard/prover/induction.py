@@ -23,7 +23,7 @@ from kgguard.prover.execution import Claim, Condition, Execution, Frame, Point
 from kgguard.prover.logic import terms as t
 from kgguard.prover.logic.solver import Deadline
 from kgguard.prover.logic.terms import Term, Unsupported
-from kgguard.prover.logic.validity import QUICK, follows
+from kgguard.prover.logic.validity import BRIEF, QUICK, follows
 
 _LONGEST_UNROLLED = 4
 
@@ -35,15 +35,16 @@ class Induction(Execution):
         self,
         schema: Schema,
         callee: names.Callee,
-        deadline: Deadline,
+        timeout: float,
         proved: Callable[[r.Rule], Collection[str]],
         *,
         infers: bool,
     ) -> None:
         super().__init__(schema, callee, infers=infers)
-        self._deadline, self._proved = deadline, proved
+        self._timeout, self._proved = timeout, proved
         self._loops = 0
         self.lost: dict[str, str] = {}
+        self.endless: list[str] = []
         self.attached: list[Condition] = []
 
     @property
@@ -74,8 +75,17 @@ class Induction(Execution):
         def turn(head: Point) -> Point:
             return self.at_invariant(loop, self.run(loop.step, head.assuming(invariant(head.state)), inner), frame)
 
-        head, _ = self._cut(loop, point, frame, turn)
-        return head.assuming(invariant(head.state), t.negation(self.applicable(loop.step, head, frame)))
+        def stopped(at: Point) -> Point:
+            return at.assuming(invariant(at.state), t.negation(self.applicable(loop.step, at, frame)))
+
+        recorded = len(self.conditions)
+        head, last = self._cut(loop, point, frame, turn)
+        if self._is_shown(last, lambda _: self.applicable(loop.step, last, frame), BRIEF):
+            # It ends only if it never starts, so what its turns would be refused for at the end does not count.
+            self.endless.append(show.step(loop))
+            self.conditions[recorded:] = [each for each in self.conditions[recorded:] if each.aborts]
+            return stopped(point)
+        return stopped(head)
 
     def _repeat(self, repeat: r.Repeat, count: Term, point: Point, frame: Frame) -> Point:
         if count.operator == "literal" and count.data <= _LONGEST_UNROLLED:
@@ -120,9 +130,9 @@ class Induction(Execution):
             self.lost.setdefault(self.obligations[number].name, words)
         return held
 
-    def _is_shown(self, point: Point, claim: Claim) -> bool:
+    def _is_shown(self, point: Point, claim: Claim, steps: int = QUICK) -> bool:
         try:
-            return self.holds(point, partial(claim, point.state), self._deadline)
+            return self.holds(point, partial(claim, point.state), Deadline.after(self._timeout), steps)
         except Unsupported:
             return False
 

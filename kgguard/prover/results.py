@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import computed_field
+from pydantic import Field, computed_field
 
 from kgguard.model.results import Link, Node, Result, Values
 
@@ -53,7 +53,7 @@ class Verdict(Result):
     counterexample: Counterexample | None = None
     suggestion: str | None = None
     reason: str | None = None
-    approximated: list[str] = []
+    approximated: list[str] = Field(default_factory=list)
     formula: str | None = None
 
 
@@ -62,7 +62,7 @@ class Proofs(Result):
 
     level: str
     results: list[Verdict]
-    warnings: list[str] = []
+    warnings: list[str] = Field(default_factory=list)
 
     @computed_field  # type: ignore[prop-decorator]
     @property

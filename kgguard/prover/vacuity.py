@@ -14,9 +14,8 @@ from kgguard.prover.execution import Frame
 from kgguard.prover.logic import terms as t
 from kgguard.prover.logic.binders import for_all
 from kgguard.prover.logic.terms import Sort, Unsupported
+from kgguard.prover.logic.validity import BRIEF
 from kgguard.prover.verdicts import Judge
-
-_BRIEF = 60_000
 
 
 def of_schema(judge: Judge, schema: Schema, callees: Sequence[names.Callee]) -> Iterator[str]:
@@ -25,7 +24,7 @@ def of_schema(judge: Judge, schema: Schema, callees: Sequence[names.Callee]) -> 
     start = replace(induction.start, assumed=())
 
     def is_empty(member: t.Term) -> bool:
-        return induction.holds(start, lambda: for_all([node], t.negation(member)), deadline, _BRIEF)
+        return induction.holds(start, lambda: for_all([node], t.negation(member)), deadline, BRIEF)
 
     with suppress(Unsupported):
         if is_empty(start.state.alive(node)):
@@ -45,11 +44,13 @@ def of_call(judge: Judge, callee: names.Callee) -> Iterator[str]:
         frame = Frame(callee.name, induction.arguments)
         start = induction.start.assuming(induction.claim(callee.requires, frame)(induction.start.state))
         applies = induction.applicable(r.Apply(callee.name), start, frame)
-        if induction.holds(start, partial(t.negation, applies), deadline, _BRIEF):
+        if induction.holds(start, partial(t.negation, applies), deadline, BRIEF):
             yield f"{callee.name} can never match on a valid graph, so its proofs are empty."
-        elif isinstance(callee, r.Strategy) and induction.holds(judge.end, lambda: t.FALSE, deadline, _BRIEF):
+        elif isinstance(callee, r.Strategy) and induction.holds(judge.end, lambda: t.FALSE, deadline, BRIEF):
             yield f"No run of {callee.name} comes to its end, so its proofs are empty."
+        for loop in dict.fromkeys(induction.endless):
+            yield f"In {callee.name}, {loop} cannot end well once it has started, so no proof covers a turn of it."
         if isinstance(callee, r.Rule) and not all(
             induction.holds(each.point, each.goal, deadline) for each in induction.attached
         ):
-            yield f"{callee.name} may DELETE a node that has relationships. Neo4j fails such a call, and no proof covers it."
+            yield f"{callee.name} may DELETE a node that has relationships. Neo4j fails such a call: use DETACH DELETE."

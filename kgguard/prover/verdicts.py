@@ -38,7 +38,7 @@ class Judge:
     def __init__(self, terms: Terms, callee: names.Callee) -> None:
         self._terms, self._schema, self._callee = terms, terms.schema, callee
         self.search = Search(terms.schema, callee, infers=terms.infers)
-        self.induction = Induction(terms.schema, callee, self.deadline(), terms.proved, infers=terms.infers)
+        self.induction = Induction(terms.schema, callee, terms.timeout, terms.proved, infers=terms.infers)
         self.end: Point | None = None
         self._obstacles: dict[str | None, str] = {}
         self._shown: set[Condition] = set()
@@ -123,7 +123,7 @@ class Judge:
         )
 
     def _approximated(self, name: str) -> list[str]:
-        formulas = []
+        formulas: list[t.Term] = []
         for condition in self._conditions.get(name, ()):
             with suppress(Unsupported):
                 premises, goal = self.induction.premises(condition.point), condition.goal()

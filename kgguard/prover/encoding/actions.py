@@ -191,6 +191,11 @@ class Rewrite:
         if isinstance(element := self._element(name), Link):
             layer = self.state.layer_of(element)
             self._swap(element.type, without(layer, lambda place: t.all_equal(place, element.place)))
+            self._change_layers(
+                lambda relation, layers: (
+                    tuple(replace(each, is_surplus=False) for each in layers) if relation == element.type else layers
+                )
+            )
             return
         self.state = without_node(self.state, lambda each: t.equal(each, element), links=detach)
         self._dropped += [] if detach else [element]

@@ -3,7 +3,7 @@
 Without recursion, an inferred fact is just the formula that derives it, so the encoding is exact.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
@@ -50,26 +50,31 @@ class Closer:
         self._fixpoints: dict[Stratum, dict[tuple[Term, ...], _Fixpoint]] = {}
         self._placeholders = {each: Symbol(each.name, Sort.BOOL) for each in self._strata}
 
-    def close(self, state: State) -> State:
-        """Reads only the asserted facts of `state`, whose relationships must be settled."""
+    def close(self, state: State, stated: Callable[[str, Term, Term], Term] | None = None) -> State:
+        """Reads only the asserted facts of `state`, whose relationships must be settled. `stated` gives its pairs."""
+
+        def asserted(predicate: Predicate, nodes: Nodes) -> Term:
+            if predicate.kind == "label":
+                return state.asserted_label(predicate.name, *nodes)
+            return (stated or state.asserted_link)(predicate.name, *nodes)
 
         @cache
         def fixpoint(stratum: Stratum) -> _Fixpoint:
-            return self._fixpoint(stratum, state, holds)
+            return self._fixpoint(stratum, state, asserted, holds)
 
         @cache
         def holds(predicate: Predicate, nodes: Nodes) -> Term:
             if (stratum := self._strata.get(predicate)) is None:
-                return _asserted(state, predicate, nodes)
+                return asserted(predicate, nodes)
             deductions = _recursive_deductions(stratum)
             if not all(isinstance(each.origin, Relation) for each in deductions):
                 return fixpoint(stratum).holds(predicate, nodes)
             if not deductions:
-                return self._without_chains(stratum, predicate, nodes, state, closed)
+                return self._without_chains(stratum, predicate, nodes, asserted, closed)
             # Implications make all relations of this stratum one, up to direction.
             head = deductions[0].head
             reaches = self._vocabulary.reachability.closure(
-                head, head.name, lambda *ends: self._without_chains(stratum, head, ends, state, closed)
+                head, head.name, lambda *ends: self._without_chains(stratum, head, ends, asserted, closed)
             )
             return reaches(*(nodes if (head, False) in _sources(stratum, predicate) else nodes[::-1]))
 
@@ -87,12 +92,12 @@ class Closer:
         )
 
     def _without_chains(
-        self, stratum: Stratum, predicate: Predicate, nodes: Nodes, state: State, closed: State
+        self, stratum: Stratum, predicate: Predicate, nodes: Nodes, asserted: Holds, closed: State
     ) -> Term:
         found, chains = [], _recursive_deductions(stratum)
         for source, is_flipped in _sources(stratum, predicate):
             at = nodes[::-1] if is_flipped else nodes
-            found.append(_asserted(state, source, at))
+            found.append(asserted(source, at))
             for derivation in stratum.derivations:
                 is_inner = (
                     derivation.premise in stratum.predicates
@@ -128,11 +133,11 @@ class Closer:
 
         return replace(state, label=lambda name, node: holds(Signal("label", name), (node,)), layers=layers)
 
-    def _fixpoint(self, stratum: Stratum, state: State, outer: Holds) -> _Fixpoint:
+    def _fixpoint(self, stratum: Stratum, state: State, asserted: Holds, outer: Holds) -> _Fixpoint:
         def step(inner: Holds) -> Holds:
             view = self._view(state, lambda each, nodes: (inner if each in stratum.predicates else outer)(each, nodes))
             return lambda head, nodes: t.either(
-                _asserted(state, head, nodes),
+                asserted(head, nodes),
                 *(self.supports(each, nodes, view) for each in stratum.derivations if each.head == head),
             )
 
@@ -154,18 +159,18 @@ class Closer:
             definition: list[Term] = []
             with suppress(Unsupported):
                 definition = [*facts, *_well_founded(found)]
+            named = [term for term in t.subterms(identity) if term.sort is Sort.NODE and not term.free]
+            comparisons = [
+                (
+                    other.symbols[heads[0]],
+                    [_least(*pair, exempt) for pair in ((found, other), (other, found)) for exempt in ((), named)],
+                )
+                for other in earlier.values()
+            ]
             for symbol in symbols.values():
-                symbol.facts, symbol.definition = facts, definition
-                for other in earlier.values():
-                    symbol.comparisons.append((other.symbols[heads[0]], [_least(found, other), _least(other, found)]))
+                symbol.facts, symbol.definition, symbol.comparisons = facts, definition, comparisons
             earlier[identity] = found
         return earlier[identity]
-
-
-def _asserted(state: State, predicate: Predicate, nodes: Nodes) -> Term:
-    if predicate.kind == "label":
-        return state.asserted_label(predicate.name, *nodes)
-    return state.asserted_link(predicate.name, *nodes)
 
 
 def _recursive_deductions(stratum: Stratum) -> list[Deduction]:
@@ -204,12 +209,19 @@ def _well_founded(fixpoint: _Fixpoint) -> Iterator[Term]:
         yield for_all(nodes, t.implies(fixpoint.holds(head, nodes), fixpoint.step(earlier)(head, nodes)))
 
 
-def _least(inner: _Fixpoint, outer: _Fixpoint) -> Term:
-    """Induction: if the inner rules lead nowhere outside the outer facts, the inner facts are among those."""
+def _least(inner: _Fixpoint, outer: _Fixpoint, exempt: Collection[Term] = ()) -> Term:
+    """Induction: if the inner rules lead nowhere outside the outer facts, the inner facts are among those.
+
+    Facts about the `exempt` nodes count as outer ones.
+    """
+
+    def bound(predicate: Predicate, nodes: Nodes) -> Term:
+        is_exempt = t.any_of(t.equal(node, other) for node in nodes for other in exempt)
+        return t.either(outer.holds(predicate, nodes), t.both(is_exempt, inner.holds(predicate, nodes)))
 
     def within(facts: Holds) -> Term:
         return t.all_of(
-            for_all(nodes, t.implies(facts(each, nodes), outer.holds(each, nodes))) for each, nodes in _facts(inner)
+            for_all(nodes, t.implies(facts(each, nodes), bound(each, nodes))) for each, nodes in _facts(inner)
         )
 
-    return t.implies(within(inner.step(outer.holds)), within(inner.holds))
+    return t.implies(within(inner.step(bound)), within(inner.holds))

@@ -36,7 +36,7 @@ def demanded(obligation: o.Obligation, vocabulary: Vocabulary, state: State) -> 
             belongs = t.any_of(state.label(name, node if at_start else other) for name in classes)
             return for_all([node, other], t.implies(state.linked(relation, node, other), belongs))
         case o.Counted():
-            return _counted(obligation, vocabulary, state)
+            return _counted(obligation, state)
         case o.Acyclic(_, relation):
             family = (relation,), f.Direction.RIGHT
             reaches = vocabulary.reachability.closure(family, relation, lambda *ends: state.linked(relation, *ends))
@@ -78,17 +78,13 @@ def _typed_links(typed: o.Typed, vocabulary: Vocabulary, state: State) -> Iterat
                 yield for_all(place, t.implies(layer.asserted(place), fits))
 
 
-def _counted(counted: o.Counted, vocabulary: Vocabulary, state: State) -> Term:
+def _counted(counted: o.Counted, state: State) -> Term:
     node, other, relation = t.variable(Sort.NODE), t.variable(Sort.NODE), counted.relation
     ends = (node, other) if counted.outgoing else (other, node)
-    fewest = most = count([other], state.linked(relation, *ends))
-    if relation in vocabulary.schema.set_relations:
-        # The guard counts a pair twice that has been stated twice with different properties.
-        places = ((layer, (*ends, *layer.slots())) for layer in state.layers(relation))
-        most = t.total(count([other, *place[2:]], layer.present(place)) for layer, place in places)
+    found = count([other], state.linked(relation, *ends))
     low, high = counted.count.low, counted.count.high
-    enough = exists([other], state.linked(relation, *ends)) if low == 1 else t.at_most(t.literal(low), fewest)
-    within = t.both(enough if low else t.TRUE, t.TRUE if high is None else t.at_most(most, t.literal(high)))
+    enough = exists([other], state.linked(relation, *ends)) if low == 1 else t.at_most(t.literal(low), found)
+    within = t.both(enough if low else t.TRUE, t.TRUE if high is None else t.at_most(found, t.literal(high)))
     member = t.any_of(state.label(name, node) for name in counted.classes) if counted.classes else state.alive(node)
     return for_all([node], t.implies(member, within))
 
@@ -103,7 +99,7 @@ def _one_per_pair(relation: str, vocabulary: Vocabulary, state: State) -> Iterat
     twins = state.layers(mirror) if mirror and relation <= mirror else ()
     for (one, here), other in product(own, twins):
         there = flipped((*ends, *other.slots()))
-        agree = same_properties(vocabulary.keys, one, here, other, there)
+        agree = same_properties(vocabulary.link_keys, one, here, other, there)
         yield for_all([*here, *there[2:]], t.implies(t.both(one.asserted(here), other.asserted(there)), agree))
 
 
@@ -116,7 +112,7 @@ def _only_declared(vocabulary: Vocabulary, state: State) -> Iterator[Term]:
         has = t.both(state.alive(node), state.property(key, node).is_set)
         yield for_all([node], t.implies(has, t.any_of(state.label(name, node) for name in owners)))
     for relation in schema.relations:
-        undeclared = [key for key in vocabulary.keys if key not in schema.link_attributes(relation)]
+        undeclared = [key for key in vocabulary.link_keys if key not in schema.link_attributes(relation)]
         for layer in state.layers(relation):
             place = layer.anywhere()
             is_bare = t.all_of(layer.property(key, place).is_null for key in undeclared)

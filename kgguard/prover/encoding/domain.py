@@ -54,6 +54,10 @@ class Domain:
             return Value.of(Kind[name], t.literal(self._other_code(value)), shown)
         return None
 
+    def facts(self) -> list[Term]:
+        """What is known of the constants that have been coded so far."""
+        return [fact for symbol in (self.magnitude, *self.list_types.values()) for fact in symbol.facts]
+
     def equal(self, left: Value, right: Value) -> Truth:
         shared = left.possible & right.possible
         same = [t.both(self._both(left, right, shared & _BY_NUMBER), t.equal(left.number, right.number))]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
-from kgguard.prover.encoding.states import IMPLIED, MAIN, REPEATS, Layer, Place, State, flipped, same_properties
+from kgguard.prover.encoding.states import IMPLIED, MAIN, REPEATS, Layer, Place, State, flipped, joined, same_properties
 from kgguard.prover.encoding.values import NULL, Value, choose_value, first_value, identical
 from kgguard.prover.encoding.vocabulary import Vocabulary
 from kgguard.prover.logic import terms as t
@@ -51,8 +51,8 @@ class Pairing:
     """`state` is `written` with its relationships in order. `before` is the settled graph that the actions found."""
 
     def __init__(self, vocabulary: Vocabulary, before: State, written: State) -> None:
-        self._vocabulary, self._before, self._written = vocabulary, before, written
-        self._schema, self._keys = vocabulary.schema, vocabulary.keys
+        self._before, self._written = before, written
+        self._schema, self._keys = vocabulary.schema, vocabulary.link_keys
         self._apart: dict[tuple[str, object], Symbol] = {}
         self._promoted = object()
         self.state = replace(written, layers=cache(self._layers))
@@ -60,6 +60,15 @@ class Pairing:
     def is_untouched(self, relation: str) -> bool:
         twins = relation, self._schema.mirrors.get(relation, relation)
         return all(self._written.layers(each) == self._before.layers(each) for each in twins)
+
+    def stated(self, relation: str, start: Term, end: Term) -> Term:
+        """Whether the pair is asserted, or was stated again beside its mirror. The same follows from either."""
+        if self.is_untouched(relation) or relation not in self._schema.set_relations:
+            return self.state.asserted_link(relation, start, end)
+        layers = (
+            self._following(relation, each) if each.origin == MAIN else each for each in self._written.layers(relation)
+        )
+        return joined(layers, start, end, asserted=True)
 
     def torn(self, relation: str) -> Term:
         """Whether a relationship and its mirror were given different properties."""
@@ -177,7 +186,7 @@ class Pairing:
                 )
                 return t.but_not(t.both(own[index].is_there, is_second), repeats)
 
-            return replace(added[index], present=is_left, asserted=is_left)
+            return replace(added[index], present=is_left, asserted=is_left, is_surplus=True)
 
         yield Layer(MAIN, False, cache(present), cache(asserted), cache(value))
         yield from map(surplus, range(len(added)))
@@ -190,7 +199,7 @@ class Pairing:
     def _of_parallel(self, relation: str) -> Iterator[Layer]:
         mirror = self._schema.mirrors.get(relation)
         layers = (layer for name in (relation, mirror) if name is not None for layer in self._written.layers(name))
-        stated = []
+        stated: list[tuple[Layer, _Test]] = []
         for origin, written in {layer.origin: layer for layer in layers}.items():
             layer, is_written = (
                 self._following(relation, written),

@@ -95,7 +95,7 @@ class Matcher:
             self._is_plain_chain(link, links) for link in links if link.length
         )
         for each in found:
-            bound = [link for pattern in links if isinstance(link := each.row.get(pattern.variable or ""), Link)]
+            bound = [known for pattern in links if isinstance(known := each.row.get(pattern.variable or ""), Link)]
             each = each.requiring(
                 *(t.negation(one.same_as(other)) for at, one in enumerate(bound) for other in bound[:at])
             )

@@ -19,7 +19,7 @@ class Settling:
     def __init__(self, vocabulary: Vocabulary, closer: Closer, before: State, written: State) -> None:
         self._vocabulary, self._closer, self._before, self._written = vocabulary, closer, before, written
         self._pairing = Pairing(vocabulary, before, written)
-        self.state = closer.close(self._pairing.state)
+        self.state = closer.close(self._pairing.state, self._pairing.stated)
 
     def torn(self, relation: str) -> Term:
         return self._pairing.torn(relation)
@@ -77,7 +77,9 @@ class Settling:
             if each.origin != MAIN and not each.parallel
         )
         remains = t.both(written.present(place), settled.present(place), is_alone)
-        yield exists(place, t.but_not(remains, same_properties(self._vocabulary.keys, written, place, settled, place)))
+        yield exists(
+            place, t.but_not(remains, same_properties(self._vocabulary.link_keys, written, place, settled, place))
+        )
 
 
 def _only_gains(before: Term, after: Term) -> bool:

@@ -24,7 +24,8 @@ class Layer:
     """Some relationships of one type: at most one at each place.
 
     Whatever makes relationships (the graph before, a CREATE, the closure) makes a layer, so two layers never share
-    one. `origin` stays the same while actions change the layer.
+    one. `origin` stays the same while actions change the layer. One that `is_surplus` has no pair that the first
+    layer lacks, which keeps it out of most formulas.
     """
 
     origin: object
@@ -32,6 +33,7 @@ class Layer:
     present: Callable[[Place], Term]
     asserted: Callable[[Place], Term]
     property: Callable[[str, Place], Value]
+    is_surplus: bool = False
 
     def slots(self) -> list[Term]:
         return [t.variable(Sort.SLOT)] if self.parallel else []
@@ -40,7 +42,7 @@ class Layer:
         return (t.variable(Sort.NODE), t.variable(Sort.NODE), *self.slots())
 
     def emptied(self) -> "Layer":
-        return Layer(self.origin, self.parallel, lambda _: t.FALSE, lambda _: t.FALSE, self.property)
+        return Layer(self.origin, self.parallel, lambda _: t.FALSE, lambda _: t.FALSE, self.property, is_surplus=True)
 
     def is_empty(self) -> bool:
         return self.present(self.anywhere()) is t.FALSE
@@ -90,7 +92,7 @@ def same_properties(keys: Iterable[str], one: Layer, here: Place, other: Layer, 
 
 def joined(layers: Iterable[Layer], start: Term, end: Term, *, asserted: bool = False) -> Term:
     found = []
-    for layer in layers:
+    for layer in (each for each in layers if asserted or not each.is_surplus):
         slots = layer.slots()
         found.append(exists(slots, (layer.asserted if asserted else layer.present)((start, end, *slots))))
     return t.any_of(found)
@@ -115,7 +117,8 @@ def choose_state(condition: Term, then: State, otherwise: State) -> State:
             return known
         one, other = one or known.emptied(), other or known.emptied()
         present, asserted = pick(one.present, other.present), pick(one.asserted, other.asserted)
-        return Layer(known.origin, known.parallel, present, asserted, pick_value(one.property, other.property))
+        values = pick_value(one.property, other.property)
+        return Layer(known.origin, known.parallel, present, asserted, values, one.is_surplus and other.is_surplus)
 
     @cache
     def layers(relation: str) -> tuple[Layer, ...]:

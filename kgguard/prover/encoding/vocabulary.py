@@ -1,12 +1,12 @@
 """The names of a schema, and the symbols that all formulas about one rule or strategy share."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from kgguard.language import print_formulas as show
 from kgguard.model import formulas as f
 from kgguard.model import rules as r
-from kgguard.model.declarations import Attribute
+from kgguard.model.declarations import Attribute, Relation
 from kgguard.model.schema import Schema
 from kgguard.model.syntax import Syntax, walk
 from kgguard.prover.encoding.domain import Domain
@@ -60,6 +60,8 @@ class Vocabulary:
         self.literals = [part.value for part in parts if isinstance(part, f.Literal)]
         self.domain = Domain(value for value in ("", *self.literals) if isinstance(value, str))
         self.keys = list(dict.fromkeys([*(str(key) for part in parts for key in _keys(part)), OTHER]))
+        on_links = (key for declared in schema.declarations() for key in _link_keys(declared))
+        self.link_keys = list(dict.fromkeys([*map(str, on_links), OTHER]))
         self.relations = [*schema.relations, *([] if schema.closed else [OTHER])]
         self._attributes = [part for part in parts if isinstance(part, Attribute)]
         self.computed: dict[f.Expression, Computed] = {}
@@ -122,3 +124,19 @@ def _keys(part: Syntax) -> list[str]:
         case f.NodePattern(properties=pairs) | f.LinkPattern(properties=pairs) | f.MapOf(pairs):
             return [key for key, _ in pairs]
     return []
+
+
+def _link_keys(declared: Syntax) -> Iterator[str]:
+    """Those that it uses on relationships. To tell two relationships apart, all others can be taken as one."""
+    parts = list(walk(declared))
+    links = {part.variable for part in parts if isinstance(part, f.LinkPattern)}
+    for part in parts:
+        match part:
+            case Relation(attributes=attributes):
+                yield from (attribute.name for attribute in attributes)
+            case f.Property(f.Variable(name), key) | r.SetProperty(name, key) if name in links:
+                yield key
+            case r.SetProperties(name, value) if name in links:
+                yield from _keys(value)
+            case f.LinkPattern():
+                yield from _keys(part)

@@ -8,8 +8,9 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from kgguard.prover.logic import terms as t
-from kgguard.prover.logic.terms import Sort, Term
+from kgguard.prover.logic.terms import Sort, Term, Unsupported
 
+_MOST_PARTS = 60_000
 _REBUILD: dict[str, Callable[..., Term]] = {
     "not": t.negation,
     "and": t.both,
@@ -70,26 +71,36 @@ def substitute(root: Term, values: Mapping[Term, Term]) -> Term:
             else:
                 known = rebuild(term, [visit(argument) for argument in term.arguments])
             done[term] = known
+            _check_size(done)
         return known
 
     return visit(root)
 
 
-class Rewriting:
-    """Applies `change` to every part of a term, innermost first, and drops the words of phrases."""
+def plain(term: Term, done: dict[Term, Term]) -> Term:
+    """Without the words of its phrases."""
+    if not term.has & t.PHRASE:
+        return term
+    if (known := done.get(term)) is None:
+        parts = [plain(part, done) for part in (term.arguments[:1] if term.operator == "phrase" else term.arguments)]
+        known = done[term] = parts[0] if term.operator == "phrase" else rebuild(term, parts)
+    return known
 
-    def __init__(self, change: Callable[[Term], Term]) -> None:
-        self._change = change
+
+class Rewriting:
+    """Applies `change` to the parts of a term, innermost first. A part that it never `affects` is left whole."""
+
+    def __init__(self, change: Callable[[Term], Term], affects: Callable[[Term], object]) -> None:
+        self._change, self._affects = change, affects
         self._done: dict[Term, Term] = {}
 
     def __call__(self, term: Term) -> Term:
         if (known := self._done.get(term)) is None:
-            known = self._done[term] = self._visit(term)
+            known = self._done[term] = self._visit(term) if self._affects(term) else term
+            _check_size(self._done)
         return known
 
     def _visit(self, term: Term) -> Term:
-        if term.operator == "phrase":
-            return self(term.arguments[0])
         if term.operator in t.BINDERS:
             variables, body = opened(term)
             return self._change((for_all if term.operator == "forall" else count)(variables, self(body)))
@@ -98,7 +109,13 @@ class Rewriting:
 
 def replace(term: Term, values: Mapping[Term, Term]) -> Term:
     """Puts terms for any terms."""
-    return Rewriting(lambda part: values.get(part, part))(term)
+    shared = frozenset.intersection(*(each.free for each in values)) if values else None
+    return Rewriting(lambda part: values.get(part, part), lambda part: shared is not None and shared <= part.free)(term)
+
+
+def _check_size(done: Mapping[Term, Term]) -> None:
+    if len(done) > _MOST_PARTS:
+        raise Unsupported("The formula is too large: the steps depend on each other in too many ways.")
 
 
 def _bind(operator: str, variables: Sequence[Term], body: Term, sort: Sort) -> Term:

@@ -33,7 +33,7 @@ def without_counts(formulas: Sequence[Term]) -> list[Term]:
     if not counts:
         return list(formulas)
     splitter = _Splitter(_names(formulas, counts))
-    rewrite = Rewriting(splitter.change)
+    rewrite = Rewriting(splitter.change, lambda term: term.has & t.COUNT)
     return [*[rewrite(formula) for formula in formulas], *splitter.lemmas()]
 
 

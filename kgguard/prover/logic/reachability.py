@@ -6,13 +6,14 @@ the same relation before an action. A finite search gets its exact definition.
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from kgguard.prover.logic import terms as t
 from kgguard.prover.logic.binders import exists, for_all, substitute
 from kgguard.prover.logic.terms import Sort, Symbol, Term, Unsupported
 
 Pairs = Callable[[Term, Term], Term]
-_MOST_NAMES = 5
+_MOST_NAMES, _LONGEST_STEP = 5, 30
 
 
 @dataclass(frozen=True)
@@ -35,12 +36,11 @@ class Reachability:
             raise Unsupported(f"A chain of {name} is part of a recursive inference.")
         if formula not in self._closures:
             reaches = Symbol(f"{name}+", Sort.BOOL, approximates=f"chains of {name}")
-            closure = _Closure(
-                lambda *ends: substitute(formula, dict(zip(self._probe, ends, strict=True))), reaches, formula
-            )
+            closure = _Closure(self._short(name, formula), reaches, formula)
             earlier = self._families.setdefault(family, [])
             reaches.name += "'" * len(earlier)
             reaches.facts += _facts(closure)
+            reaches.comparisons.append((reaches, list(_unfoldings(closure))))
             reaches.definition += _definition(closure)
             for other in earlier:
                 if set(t.symbols([other.formula])) & set(t.symbols([formula])):
@@ -48,6 +48,14 @@ class Reachability:
             earlier.append(closure)
             self._closures[formula] = closure
         return self._closures[formula].reaches
+
+    def _short(self, name: str, formula: Term) -> Pairs:
+        """The facts repeat the step many times, so a long one gets a name."""
+        if next(islice(t.subterms([formula]), _LONGEST_STEP, None), None) is None:
+            return lambda *ends: substitute(formula, dict(zip(self._probe, ends, strict=True)))
+        step = Symbol(name, Sort.BOOL)
+        step.facts.append(for_all(self._probe, t.equal(step(*self._probe), formula)))
+        return step
 
 
 def _nodes() -> list[Term]:
@@ -60,6 +68,13 @@ def _facts(closure: _Closure) -> Iterator[Term]:
     yield for_all(
         [start, middle, end], t.implies(t.both(reaches(start, middle), reaches(middle, end)), reaches(start, end))
     )
+    yield for_all([start], t.implies(exists([end], reaches(start, end)), exists([end], step(start, end))))
+    yield for_all([end], t.implies(exists([start], reaches(start, end)), exists([start], step(start, end))))
+
+
+def _unfoldings(closure: _Closure) -> Iterator[Term]:
+    """z3 can follow these for ever, so it is first asked without them."""
+    step, reaches, (start, middle, end) = closure.step, closure.reaches, _nodes()
     first = t.both(step(start, middle), t.either(t.equal(middle, end), reaches(middle, end)))
     last = t.both(step(middle, end), t.either(t.equal(start, middle), reaches(start, middle)))
     yield for_all([start, end], t.implies(reaches(start, end), t.both(exists([middle], first), exists([middle], last))))

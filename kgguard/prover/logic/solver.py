@@ -11,6 +11,7 @@ import z3
 
 from kgguard.prover.logic import terms as t
 from kgguard.prover.logic.terms import Sort, Symbol, Term
+from kgguard.prover.logic.universes import Universe
 
 
 class Answer(Enum):
@@ -39,16 +40,16 @@ class Deadline:
 
 
 class Solver:
-    """With `finite`, nodes and slots are numbers, and a model can be read."""
+    """In a `universe`, nodes and slots are numbers, and a model can be read."""
 
-    def __init__(self, deadline: Deadline, *, finite: bool, seed: int = 0) -> None:
-        self._deadline, self._finite = deadline, finite
+    def __init__(self, deadline: Deadline, universe: Universe | None = None) -> None:
+        self._deadline, self._universe = deadline, universe
         self._context = z3.Context()
         self._solver = z3.SimpleSolver(ctx=self._context)
-        self._solver.set("random_seed", seed)
         self._names: dict[Symbol, str] = {}
-        self._declarations = [] if finite else ["(declare-sort Node 0)", "(declare-sort Slot 0)"]
+        self._declarations = [] if universe else ["(declare-sort Node 0)", "(declare-sort Slot 0)"]
         self._switches = 0
+        self._bodies: dict[Term, str] = {}
         self._model: Any = None
         self._functions: dict[Symbol, Any] = {}
         self._values: dict[tuple[Symbol, tuple[int, ...]], Any] = {}
@@ -70,7 +71,7 @@ class Solver:
         self._solver.set("rlimit", steps)
         self._solver.set("timeout", int(min(self._deadline.remaining, 1e6) * 1000) + 1)
         answer = Answer(str(self._solver.check(*(z3.Bool(name, self._context) for name in switches))))
-        if answer is Answer.POSSIBLE and self._finite:
+        if answer is Answer.POSSIBLE and self._universe:
             self._model, self._values = self._solver.model(), {}
         return answer
 
@@ -101,7 +102,7 @@ class Solver:
         self._declarations.clear()
 
     def _sort(self, sort: Sort) -> str:
-        return "Int" if self._finite and sort in (Sort.NODE, Sort.SLOT) else sort.value
+        return "Int" if self._universe and sort in (Sort.NODE, Sort.SLOT) else sort.value
 
     def _print(self, root: Term) -> str:
         """Names every compound part with `let`, so that the text is no larger than the shared term."""
@@ -110,7 +111,9 @@ class Solver:
 
         def visit(term: Term) -> str:
             if (name := names.get(term)) is None:
-                if term.operator == "forall":
+                if self._universe and term.operator in t.BINDERS:
+                    name = self._written_out(term, self._universe)
+                elif term.operator == "forall":
                     bound = " ".join(f"({visit(each)} {self._sort(each.sort)})" for each in term.data)
                     name = f"(forall ({bound}) {self._print(term.arguments[0])})"
                 elif term.arguments:
@@ -126,6 +129,22 @@ class Solver:
 
         last = visit(root)
         return "".join(bindings) + last + ")" * len(bindings)
+
+    def _written_out(self, binder: Term, universe: Universe) -> str:
+        """The body becomes a macro, which z3 expands many times faster than Python could."""
+        (body,), outer = binder.arguments, sorted(map(self._leaf, binder.free))
+        if binder not in self._bodies:
+            parameters = " ".join(f"({name} Int)" for name in (*outer, *map(self._leaf, binder.data)))
+            printed = self._print(body)
+            self._bodies[binder] = f"body{len(self._bodies)}"
+            self._declarations.append(f"(define-fun {self._bodies[binder]} ({parameters}) Bool {printed})")
+        cases = {
+            chosen: f"({self._bodies[binder]} {' '.join((*outer, *map(self._leaf, chosen)))})"
+            for chosen in universe.cases(binder.data)
+        }
+        if binder.operator == "forall":
+            return f"(and true {' '.join(cases.values())})"
+        return f"(+ 0 {' '.join(f'(ite {case} {self._print(universe.weight(at))} 0)' for at, case in cases.items())})"
 
     def _leaf(self, term: Term) -> str:
         if term.operator == "apply":

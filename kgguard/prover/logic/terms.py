@@ -33,7 +33,7 @@ class Unsupported(Exception):
 class Symbol:
     """An unknown function, or without arguments a constant.
 
-    `facts` hold in every real run, and so do `comparisons`, which are of use only where their other symbol is too.
+    `facts` hold in every real run, and so do `comparisons`, which cost more, and need their other symbol in sight.
     `definition` pins it down exactly, at a cost that only a finite search can bear.
     A `fresh` constant names something that an action makes.
     `approximates` says, for people, what the symbol stands in for. A search for a counterexample takes it to be
@@ -54,15 +54,16 @@ class Symbol:
 
 
 class Term:
-    """`free` are its free variables, and `height` is how deeply its binders nest."""
+    """`free` are its free variables, `height` is how deeply its binders nest, and `has` tells what is within it."""
 
-    __slots__ = ("__weakref__", "arguments", "data", "free", "height", "operator", "sort")
+    __slots__ = ("__weakref__", "arguments", "data", "free", "has", "height", "operator", "sort")
 
     def __init__(self, operator: str, arguments: tuple[Term, ...], data: Any, sort: Sort) -> None:
         self.operator, self.arguments, self.data, self.sort = operator, arguments, data, sort
         free: frozenset[Term] = frozenset((self,)) if operator == "variable" else _CLOSED
-        height = 0
+        height, has = 0, _MARKS.get(operator, 0)
         for argument in arguments:
+            has |= argument.has
             if argument.free:
                 free = free | argument.free if free else argument.free
             if argument.height > height:
@@ -71,6 +72,7 @@ class Term:
             free, height = free.difference(data), max(height, data[0].data[0])
         self.free: frozenset[Term] = free
         self.height: int = height
+        self.has: int = has
 
     @property
     def is_fresh(self) -> bool:
@@ -78,12 +80,14 @@ class Term:
 
 
 BINDERS = ("forall", "count")
+PHRASE, COUNT = 1, 2
+_MARKS = {"phrase": PHRASE, "count": COUNT}
 _CLOSED: frozenset[Term] = frozenset()
 _INTERNED: WeakValueDictionary[tuple[Any, ...], Term] = WeakValueDictionary()
 
 
 def make(operator: str, arguments: tuple[Term, ...], data: Any, sort: Sort) -> Term:
-    key = (operator, arguments, data, sort.value)
+    key = (operator, arguments, data, id(sort))
     if (term := _INTERNED.get(key)) is None:
         term = _INTERNED[key] = Term(operator, arguments, data, sort)
     return term
@@ -258,7 +262,7 @@ def symbols(terms: Iterable[Term]) -> list[Symbol]:
     return list(dict.fromkeys(term.data for term in subterms(terms) if term.operator == "apply"))
 
 
-def with_facts(terms: Iterable[Term], *, definitions: bool = False) -> list[Term]:
+def with_facts(terms: Iterable[Term], *, definitions: bool = False, comparisons: bool = False) -> list[Term]:
     """The terms, and all that is known of the symbols in them."""
     found = dict.fromkeys(terms)
     seen: dict[Symbol, None] = {}
@@ -267,7 +271,7 @@ def with_facts(terms: Iterable[Term], *, definitions: bool = False) -> list[Term
         new = [symbol for symbol in symbols(batch) if symbol not in seen]
         seen.update(dict.fromkeys(new))
         known = [fact for symbol in new for fact in (definitions and symbol.definition) or symbol.facts]
-        if not definitions:
+        if comparisons:
             known += (fact for symbol in seen for other, facts in symbol.comparisons if other in seen for fact in facts)
         batch = [fact for fact in known if fact not in found]
         found.update(dict.fromkeys(batch))

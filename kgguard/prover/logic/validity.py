@@ -1,14 +1,15 @@
 """Whether a goal follows from some premises on every graph, of whatever size."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from kgguard.prover.logic import terms as t
-from kgguard.prover.logic.binders import Rewriting, opened, substitute
+from kgguard.prover.logic.binders import opened, plain, substitute
 from kgguard.prover.logic.counting import without_counts
 from kgguard.prover.logic.solver import Answer, Deadline, Solver
 from kgguard.prover.logic.terms import Symbol, Term
 
-QUICK, THOROUGH = 400_000, 6_000_000
+BRIEF, QUICK, THOROUGH = 60_000, 300_000, 6_000_000
 """In z3's own steps."""
 
 
@@ -21,14 +22,15 @@ def follows(goal: Term, premises: Sequence[Term], deadline: Deadline, steps: int
 
 
 def _is_refuted(failure: Term, premises: Sequence[Term], deadline: Deadline, steps: int) -> bool:
-    failure = _with_witnesses(Rewriting(lambda term: term)(failure))
-    for attempt, chosen in enumerate(_selections(failure, premises)):
-        if deadline.passed:
-            break
-        plain = Rewriting(lambda term: term)
-        formulas = [_with_witnesses(plain(formula)) for formula in t.with_facts([failure, *chosen])]
-        solver = Solver(deadline, finite=False, seed=attempt + steps % 7)
-        solver.add(without_counts(formulas))
+    done: dict[Term, Term] = {}
+    failure = _with_witnesses(plain(failure, done))
+    tried: list[list[Term]] = []
+    for chosen, comparisons in product(_selections(failure, premises), (False, True)):
+        if (formulas := t.with_facts([failure, *chosen], comparisons=comparisons)) in tried or deadline.passed:
+            continue
+        tried.append(formulas)
+        solver = Solver(deadline)
+        solver.add(without_counts([_with_witnesses(plain(formula, done)) for formula in formulas]))
         if solver.check(steps) is Answer.IMPOSSIBLE:
             return True
     return False

@@ -3,7 +3,7 @@
 from bisect import bisect
 from collections.abc import Container, Iterable, Iterator
 from datetime import date
-from itertools import count, product
+from itertools import combinations, count, product
 from typing import Any
 
 from kgguard.model import obligations as o
@@ -11,9 +11,9 @@ from kgguard.prover.encoding.states import OTHER
 from kgguard.prover.encoding.values import TIMES, Kind, Value, kinds_of
 from kgguard.prover.encoding.vocabulary import Vocabulary
 from kgguard.prover.logic import terms as t
-from kgguard.prover.logic.grounding import Grounding
 from kgguard.prover.logic.solver import Solver
 from kgguard.prover.logic.terms import Sort, Term
+from kgguard.prover.logic.universes import Universe
 from kgguard.prover.refuting.samples import like, sample
 from kgguard.prover.refuting.sketches import Sketch, SketchedLink, SketchedNode
 from kgguard.prover.refuting.unrolling import Unrolling
@@ -30,10 +30,10 @@ _RANGES = {
 class Decoder:
     """Made once all formulas have been, so that it knows every label and key that they read."""
 
-    def __init__(self, unrolling: Unrolling, grounding: Grounding) -> None:
-        self._unrolling, self._grounding = unrolling, grounding
+    def __init__(self, unrolling: Unrolling, universe: Universe) -> None:
+        self._unrolling, self._universe = unrolling, universe
         self._vocabulary, self._domain, initial = unrolling.vocabulary, unrolling.vocabulary.domain, unrolling.initial
-        self._nodes = grounding.elements[Sort.NODE][: grounding.size.nodes]
+        self._nodes = universe.elements[Sort.NODE][: universe.size.nodes]
         self._labels = dict(initial.labels)
         self._values = {
             (node,): {key: each(_SHOWN, node) for key, each in initial.properties.items()} for node in self._nodes
@@ -45,7 +45,7 @@ class Decoder:
                 min(relation, unrolling.schema.mirrors.get(relation, relation)),
             )
             unknowns = {key: each for (name, key), each in initial.link_properties.items() if name == owner}
-            for place in product(self._nodes, self._nodes, *[grounding.elements[Sort.SLOT]] * layer.parallel):
+            for place in product(self._nodes, self._nodes, *[universe.elements[Sort.SLOT]] * layer.parallel):
                 at = place if owner == relation else (place[1], place[0], *place[2:])
                 self._links.append(
                     (relation, place, symbol(*place), {key: each(_SHOWN, *at) for key, each in unknowns.items()})
@@ -67,19 +67,28 @@ class Decoder:
         yield from (self._is_writable(value, Kind.POINT) for value in self._unrolling.arguments.values())
         entries = (value for entries in self._entries.values() for _, value in entries.values())
         yield from (self._is_writable(value, Kind.POINT, Kind.MAP) for value in entries)
-        grounding = self._grounding
+        universe = self._universe
         for _, place, is_there, _ in self._links:
-            if place[0] in grounding.weights and place[1] in grounding.weights:
-                yield t.implies(is_there, t.both(*map(grounding.is_single, place[:2])))
+            if place[0] in universe.weights and place[1] in universe.weights:
+                yield t.implies(is_there, t.both(*map(universe.is_single, place[:2])))
         yield from (
-            t.negation(self._unrolling.initial.born(node)) for node in grounding.elements[Sort.NODE][len(self._nodes) :]
+            t.negation(self._unrolling.initial.born(node)) for node in universe.elements[Sort.NODE][len(self._nodes) :]
         )
+
+    def oddities(self) -> Iterator[Term]:
+        """What makes a graph hard to believe: a node of two classes, a loop, and two variables for one node."""
+        for node in self._nodes:
+            labels = [symbol(node) for symbol in self._labels.values()]
+            yield from (t.both(label, t.any_of(labels[:index])) for index, label in enumerate(labels))
+        yield from (is_there for _, place, is_there, _ in self._links if place[0] is place[1])
+        for match in self._unrolling.matches:
+            yield from (t.equal(*pair) for pair in combinations(match.nodes.values(), 2))
 
     def sketch(self, solver: Solver) -> Sketch:
         reader = _Reader(self._vocabulary, solver, self.values())
         unrolling, weights = (
             self._unrolling,
-            {each: solver.value(weight()) for each, weight in self._grounding.weights.items()},
+            {each: solver.value(weight()) for each, weight in self._universe.weights.items()},
         )
         unique = {key for each in unrolling.obligations if isinstance(each, o.Unique) for key in each.keys}
         nodes, serials = {}, count(100)

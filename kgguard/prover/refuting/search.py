@@ -3,24 +3,26 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
+from itertools import product
 
 from kgguard.model.schema import Schema
 from kgguard.prover import names
 from kgguard.prover.logic import terms as t
-from kgguard.prover.logic.grounding import Grounding, Size, TooLarge
 from kgguard.prover.logic.solver import Answer, Deadline, Solver
-from kgguard.prover.logic.terms import Term, Unsupported
+from kgguard.prover.logic.terms import Sort, Symbol, Term, Unsupported
+from kgguard.prover.logic.universes import Size, Universe
 from kgguard.prover.refuting.decoding import Decoder
 from kgguard.prover.refuting.shrinking import shrunk
 from kgguard.prover.refuting.sketches import Sketch, Witness, confirmed
+from kgguard.prover.refuting.tables import tabled
 from kgguard.prover.refuting.unrolling import Unrolling
 from kgguard.prover.simulation.runs import Simulator
 
 Stage = tuple[int, Size]
 """How many turns a loop may take, and the size of the graph."""
 
-NEAR: list[Stage] = [(1, Size(2, 1, 0)), (1, Size(4, 2, 1))]
-FAR: list[Stage] = [(2, Size(4, 2, 1)), (1, Size(7, 3, 2)), (3, Size(6, 2, 1))]
+NEAR: list[Stage] = [(1, Size(4, 2, 1))]
+FAR: list[Stage] = [(1, Size(2, 1, 0)), (2, Size(4, 2, 1)), (1, Size(7, 3, 2)), (3, Size(6, 2, 1))]
 _STEPS, _HEAVIEST = 20_000_000, 5_000
 
 
@@ -28,10 +30,9 @@ class Search:
     def __init__(self, schema: Schema, callee: names.Callee, *, infers: bool) -> None:
         self._simulator = Simulator(schema, callee, infers=infers)
         self._unrolled = cache(lambda turns: Unrolling(schema, callee, turns, infers=infers))
-        self._grounded = cache(lambda turns, size: Grounding(size, self._unrolled(turns).fresh))
+        self._universe = cache(lambda turns, size: Universe(size, self._unrolled(turns).fresh))
 
     def witness(self, name: str, stages: Sequence[Stage], deadline: Deadline) -> Witness | None:
-        """One that does not depend on the choice of a match is worth a further stage."""
         best = None
         for sketch in self._sketches(lambda unrolling: unrolling.refused(name), stages, deadline):
             if found := confirmed(sketch, name, self._simulator, deadline):
@@ -50,41 +51,43 @@ class Search:
     ) -> Iterator[Sketch]:
         for turns, size in stages:
             if not deadline.passed:
-                with suppress(TooLarge, Unsupported):
+                with suppress(Unsupported):
                     yield from _models(
-                        wanted(self._unrolled(turns)), self._unrolled(turns), self._grounded(turns, size), deadline
+                        wanted(self._unrolled(turns)), self._unrolled(turns), self._universe(turns, size), deadline
                     )
 
 
-def _models(wanted: Term, unrolling: Unrolling, grounding: Grounding, deadline: Deadline) -> Iterator[Sketch]:
-    formulas = grounding.ground(
-        t.with_facts([wanted, *unrolling.premises(unrolling.start)], definitions=True), deadline
-    )
-    decoder, solver = Decoder(unrolling, grounding), Solver(deadline, finite=True)
-    weights = [weight() for weight in grounding.weights.values()]
-    solver.add(
-        [*formulas, *grounding.ranges(formulas), *decoder.restrictions(), *(t.at_most(t.ONE, each) for each in weights)]
-    )
-
-    @cache
-    def at_most(twins: int) -> str:
-        return solver.switch(t.at_most(t.total(weights), t.literal(len(weights) + twins)))
-
-    def is_possible(twins: int, switches: list[str]) -> bool:
-        return solver.check(_STEPS, [at_most(twins), *switches]) is Answer.POSSIBLE
-
-    if not is_possible(_HEAVIEST, []):
+def _models(wanted: Term, unrolling: Unrolling, universe: Universe, deadline: Deadline) -> Iterator[Sketch]:
+    """First without a choice of matches, and always as plain and as light as can be."""
+    formulas = t.with_facts([wanted, *unrolling.premises(unrolling.start)], definitions=True)
+    formulas = universe.specialised(formulas)
+    tables = list(tabled(formulas, unrolling.vocabulary))
+    decoder, solver = Decoder(unrolling, universe), Solver(deadline, universe)
+    weights = [weight() for weight in universe.weights.values()]
+    twins, oddities = Symbol("twins", Sort.INT)(), Symbol("oddities", Sort.INT)()
+    solver.add([*formulas, *universe.ranges(formulas), *decoder.restrictions()])
+    solver.add([*unrolling.vocabulary.domain.facts(), *(t.at_most(t.ONE, each) for each in weights)])
+    solver.add([t.equal(twins, t.total([*weights, t.literal(-len(weights))])), t.at_most(twins, t.literal(_HEAVIEST))])
+    solver.add([t.equal(oddities, t.total(t.choose(each, t.ONE, t.ZERO) for each in decoder.oddities()))])
+    if solver.check(_STEPS) is not Answer.POSSIBLE:
         return
-    for switches in ([solver.switch(unrolling.without_choice)], []):
-        if not is_possible(0, switches):
-            if not is_possible(_HEAVIEST, switches):
-                continue
-            too_few = 0
-            while too_few + 1 < (enough := sum(map(solver.value, weights)) - len(weights)):
-                # A model tends to be at the bound already, so the first step down is a single one.
-                fewer = (too_few + enough) // 2 if too_few else enough - 1
-                if is_possible(fewer, switches):
-                    too_few = too_few or 1
-                else:
-                    too_few = fewer
-        yield decoder.sketch(solver)
+    wishes = ([t.all_of(tables)], []) if tables else ([],)
+    for known_values, without_choice in product(wishes, ([unrolling.without_choice], [])):
+        switches = [solver.switch(each) for each in (*known_values, *without_choice)]
+        if solver.check(_STEPS, switches) is Answer.POSSIBLE:
+            for measure in (oddities, twins):
+                switches.append(_minimised(measure, solver, switches))
+            yield decoder.sketch(solver)
+
+
+def _minimised(measure: Term, solver: Solver, switches: list[str]) -> str:
+    """Leaves the best model in the solver, and returns the switch that keeps to it."""
+    too_few, guesses = -1, iter((0, 1, solver.value(measure) - 1))
+    while too_few + 1 < (enough := solver.value(measure)):
+        fewer = next((each for each in guesses if too_few < each < enough), (too_few + enough) // 2)
+        if (
+            solver.check(_STEPS // 10, [*switches, solver.switch(t.at_most(measure, t.literal(fewer)))])
+            is not Answer.POSSIBLE
+        ):
+            too_few = fewer
+    return solver.switch(t.at_most(measure, t.literal(enough)))

@@ -115,7 +115,7 @@ def _except(properties: Properties, key: str) -> Properties:
 
 def _values(sketch: Sketch) -> list[Any]:
     maps = [sketch.arguments, *(each for each in sketch.arguments.values() if isinstance(each, dict))]
-    maps += (each.properties for each in (*sketch.nodes.values(), *sketch.links))
+    maps += [node.properties for node in sketch.nodes.values()] + [link.properties for link in sketch.links]
     return [value for each in maps for value in each.values() if not isinstance(value, dict | bool | None)]
 
 

@@ -88,12 +88,10 @@ class Settlement:
 
     def _assert_edited(self) -> None:
         world = self.world
-        for link in self._graph.all_links():
-            if link in world.inferred_links and not same_properties(
-                world.properties(link), self._before.properties(link)
-            ):
-                if not self._asserted_twins(link):
-                    world.inferred_links.discard(link)
+        for link in sorted(world.inferred_links.intersection(self._graph.all_links())):
+            is_edited = not same_properties(world.properties(link), self._before.properties(link))
+            if is_edited and not self._asserted_twins(link):
+                world.inferred_links.discard(link)
 
     def _asserted_twins(self, link: LinkRef) -> list[LinkRef]:
         world, mirror = self.world, self._schema.mirrors.get(link.type)
