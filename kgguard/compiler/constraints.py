@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from kgguard.compiler import columns
 from kgguard.compiler import tree as t
-from kgguard.compiler.prepare import prepared, shielded
+from kgguard.compiler.prepare import flattened, prepared, shielded
 from kgguard.compiler.seeding import Seeding, toward, toward_any
 from kgguard.model import formulas as f
 from kgguard.model.declarations import Constraint
@@ -46,7 +46,7 @@ class CompiledConstraint:
 
     @cached_property
     def gains(self) -> Seeding:
-        return toward_any(self.reads)
+        return toward_any(reads_of(self._flat))
 
     @cached_property
     def losses(self) -> Seeding:
@@ -65,17 +65,26 @@ class CompiledConstraint:
 
     @cached_property
     def near_seeds(self) -> str:
-        return t.statement([*self.gains.matches(self.violating.matches, self._variables), self._report])
+        return t.statement([*self.gains.matches(self._flat.matches, self._variables), self._report])
 
     @cached_property
     def at_first_nodes(self) -> str:
         """Where the pattern's first node is one of `$elements`."""
         seek = t.seek_each(self.violating.node_variables()[0], "elements")
-        return t.statement([*seek, *self.violating.matches, self._report])
+        return t.statement([*seek, *self._each_once, self._report])
 
     @cached_property
     def anywhere(self) -> str:
-        return t.statement([*self.violating.matches, self._report])
+        return t.statement([*self._each_once, self._report])
+
+    @cached_property
+    def _flat(self) -> f.Body:
+        return flattened(self.violating)
+
+    @property
+    def _each_once(self) -> list[t.Clause]:
+        """DISTINCT lets Neo4j visit each node of a chain once, and not once for each way to it."""
+        return [*self.violating.matches, t.With(self._variables, distinct=True)]
 
     @property
     def _variables(self) -> list[str]:
@@ -103,8 +112,13 @@ class CompiledConstraint:
 
 def untrue(condition: f.Expression) -> f.Expression:
     """False and null are both untrue, and so is a property that is no boolean at all."""
-    if isinstance(condition, f.Property):
-        condition = f.Binary("=", condition, f.Literal(True))
+    match condition:
+        case f.Unary("NOT", f.Subquery("EXISTS") as exists):
+            return exists
+        case f.Junction("OR", operands):
+            return f.Junction("AND", tuple(map(untrue, operands)))
+        case f.Property():
+            condition = f.Binary("=", condition, f.Literal(True))
     return f.Unary("NOT", t.call("coalesce", condition, f.Literal(False)))
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from kgguard.compiler import columns
 from kgguard.compiler import tree as t
-from kgguard.compiler.prepare import prepared, renamed
+from kgguard.compiler.prepare import flattened, prepared, renamed
 from kgguard.compiler.seeding import Seeding, toward, toward_any
 from kgguard.model import formulas as f
 from kgguard.model.derivations import Deduction, Derivation, Implication, Predicate, Stratum
@@ -34,7 +34,7 @@ class CompiledDerivation:
 
     @cached_property
     def reads(self) -> Reads:
-        return reads_of(self.deduction.body)
+        return reads_of(self._flat)
 
     @cached_property
     def gains(self) -> Seeding:
@@ -47,7 +47,7 @@ class CompiledDerivation:
 
     @cached_property
     def missing_near_seeds(self) -> str:
-        return t.statement([*self.gains.matches(self.deduction.body.matches, self._subjects), *self._unless_present])
+        return t.statement([*self.gains.matches(self._flat.matches, self._subjects), *self._unless_present])
 
     @cached_property
     def missing_anywhere(self) -> str:
@@ -72,6 +72,10 @@ class CompiledDerivation:
         if len(set(variables)) == len(variables):
             return exists
         return f.Junction("AND", (f.Binary("=", f.Variable(_SUBJECTS[0]), f.Variable(_SUBJECTS[1])), exists))
+
+    @cached_property
+    def _flat(self) -> f.Body:
+        return flattened(self.deduction.body)
 
     @property
     def _subjects(self) -> list[str]:

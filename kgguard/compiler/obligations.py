@@ -1,4 +1,4 @@
-"""The statements behind keys, counts, ends and cycles. Attributes and disjointness need none: a node shows them."""
+"""The statements behind keys, counts and ends. Attributes and disjointness need none: a node shows them."""
 
 from functools import lru_cache
 
@@ -33,15 +33,14 @@ def duplicates_anywhere(unique: Unique, members: f.LabelTest) -> str:
 def out_of_count(counted: Counted, members: f.LabelTest | None, *, parallel: bool, everywhere: bool) -> str:
     """Returns each node whose count is out of bounds, and the count: among `$elements` or `everywhere`."""
     link = f.LinkPattern(None, (counted.relation,), Direction.RIGHT if counted.outgoing else Direction.LEFT)
-    neighbours = f.Body((t.matching(t.hop("n", link, "other" if parallel else None)),))
-    count = f.Subquery("COUNT", neighbours, (f.Variable("other"),) * parallel, parallel)
-    found, bounds = f.Variable("found"), counted.count
-    too_few = [f.Binary("<", found, f.Literal(bounds.low))] if bounds.low else []
-    too_many = [f.Binary(">", found, f.Literal(bounds.high))] if bounds.high is not None else []
-    outside = f.Junction("OR", (*too_few, *too_many)) if too_few and too_many else (too_few or too_many)[0]
+    degree = t.subquery("COUNT", t.hop("n", link, None))
+    distinct = f.Subquery("COUNT", f.Body((t.matching(t.hop("n", link, "other")),)), (f.Variable("other"),), True)
+    # Neo4j knows a degree without reading the relationships, but parallel ones count once.
+    suspect = t.With(["n"], where=_outside(degree, counted.count))
     nodes = [t.matching(t.lone("n", members))] if everywhere else t.seek_each("n", "elements")
+    counting = t.With(["n", (distinct, "found")], where=_outside(f.Variable("found"), counted.count))
     report = t.Return([(columns.node("n"), "node"), "found"])
-    return t.statement([*nodes, t.With(["n", (count, "found")], where=outside), report])
+    return t.statement([*nodes, *[suspect] * (counted.count.low < 2 or not parallel), counting, report])
 
 
 @_cached
@@ -49,15 +48,6 @@ def links_at(relation: str, *, outgoing: bool) -> str:
     """The relationships of a relation that start, or end, at one of `$elements`."""
     link = f.LinkPattern("r", (relation,), Direction.RIGHT if outgoing else Direction.LEFT)
     return t.statement([*t.seek_each("n", "elements"), t.matching(t.hop("n", link, None)), _return_links()])
-
-
-@_cached
-def arcs(relation: str, *, everywhere: bool) -> str:
-    """The element ids of the ends of a relation's relationships: all, or those reachable from `$elements`."""
-    onward = t.matching(t.hop("seed", f.LinkPattern(None, (relation,), length=f.Range(0, None)), "a"))
-    starts = [] if everywhere else [*t.seek_each("seed", "elements"), onward, t.With(["a"], distinct=True)]
-    ends = t.Return([(t.call("elementId", end), end) for end in "ab"])
-    return t.statement([*starts, t.matching(t.hop("a", f.LinkPattern(None, (relation,)), "b")), ends])
 
 
 @_cached
@@ -88,6 +78,13 @@ def links_of(relations: tuple[str, ...]) -> str:
     start = f.NodePattern(labels=None if relations else USERS_NODE)
     path = f.Path((start, f.NodePattern()), (f.LinkPattern("r", relations),))
     return t.statement([t.matching(path), _return_links()])
+
+
+def _outside(count: f.Expression, bounds: f.Range) -> f.Expression:
+    too_few = [f.Binary("<", count, f.Literal(bounds.low))] if bounds.low else []
+    too_many = [f.Binary(">", count, f.Literal(bounds.high))] if bounds.high is not None else []
+    tests = (*too_few, *too_many)
+    return f.Junction("OR", tests) if len(tests) > 1 else next(iter(tests), f.Literal(False))
 
 
 def _return_links() -> t.Return:

@@ -17,6 +17,27 @@ def prepared(body: f.Body) -> f.Body:
     return _named(_unshadowed(shielded(body)))
 
 
+def flattened(body: f.Body) -> f.Body:
+    """Each EXISTS that a match needs becomes further MATCH clauses, so that a change inside it can be a seed.
+
+    The old variables match as before, but more than once.
+    """
+    matches, numbers = list(body.matches), count(1)
+    for index, match in enumerate(matches):
+        outer, kept = set(f.Body(tuple(matches[: index + 1])).variables()), []
+        for condition in f.conjuncts(match.where):
+            if isinstance(condition, f.Subquery) and condition.kind == "EXISTS" and not condition.results:
+                prefix = f"_kg_lifted_{next(numbers)}_"
+                inner = renamed(
+                    condition.body, {name: prefix + name for name in set(condition.body.variables()) - outer}
+                )
+                matches[index + 1 : index + 1] = _named(inner, f"{prefix}_kg_").matches
+            else:
+                kept.append(condition)
+        matches[index] = replace(match, where=f.all_of(*kept))
+    return _unshadowed(f.Body(tuple(matches)))
+
+
 def name_parts(path: f.Path, names: "count[int]", prefix: str) -> f.Path:
     nodes = tuple(node if node.variable else replace(node, variable=f"{prefix}{next(names)}") for node in path.nodes)
     links = tuple(
@@ -87,9 +108,9 @@ def renamed(tree: AnySyntax, names: dict[str, str]) -> AnySyntax:
     return rewrite(tree, rename)
 
 
-def _named(body: f.Body) -> f.Body:
+def _named(body: f.Body, prefix: str = "_kg_") -> f.Body:
     names = count(1)
     matches = (
-        replace(match, paths=tuple(name_parts(path, names, "_kg_") for path in match.paths)) for match in body.matches
+        replace(match, paths=tuple(name_parts(path, names, prefix) for path in match.paths)) for match in body.matches
     )
     return replace(body, matches=tuple(matches))

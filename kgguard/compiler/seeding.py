@@ -7,8 +7,8 @@ walking from every changed fact over the present graph finds the variable's node
 A way may use only the relationships of its own subquery and of those around it: no others need exist.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from kgguard.compiler import tree as t
@@ -18,7 +18,11 @@ from kgguard.model.reads import Aspect, Edge, Read, Reads, Slot
 
 
 class Entry(NamedTuple):
-    """Seeds that lead by these steps to a variable. With `link` they are relationships, and bind it directly."""
+    """Seeds that lead by these steps to a variable. With `link` they are relationships.
+
+    Without steps, such a seed binds the variable itself. With one, it lies within a chain and leads to both of the
+    chain's ends. Matches are read from each node reached, so it is taken by the entry with less to read.
+    """
 
     variable: str
     steps: tuple[f.LinkPattern, ...] = ()
@@ -57,7 +61,7 @@ class Seeding:
         bound = list(self.bindings().values())
         if len(bound) == 1:
             return [*bound[0], *query, t.With(variables, distinct=True)]
-        return [t.Subqueries((), [[*binding, *query, t.Return(variables)] for binding in bound])]
+        return [t.Subqueries((), [[*binding, *query, t.Return(variables, distinct=True)] for binding in bound])]
 
 
 def seeds_parameter(entry: int) -> str:
@@ -76,18 +80,21 @@ def toward(reads: Reads, variable: str) -> Seeding:
 
 def _seeding(reads: Reads, targets: list[Slot], *, whole_links: bool = False) -> Seeding:
     entries: dict[Entry, int] = {}
-    triggers = []
+    triggers: list[Trigger] = []
     for read in reads.reads:
         site, ends = read.site, (False, False)
-        ways = _ways(reads, targets, site.scope)
+        ways, of_links = _ways(reads, targets, site.scope), read.aspect in (Aspect.LINK, Aspect.LINK_KEY)
         if isinstance(site, Slot):
-            entry = ways.get(site)
+            found = [ways.get(site)]
         elif whole_links and not site.scope and not site.length and site.left is not site.right:
             # Not for (a)-[r]->(a): given r, Neo4j 5 binds a without testing that both ends are one node.
-            entry = Entry(site.variable or "", link=True)
+            found = [Entry(site.variable or "", link=True)]
+        elif whole_links and not site.scope and site.length and of_links and site.direction is not Direction.EITHER:
+            found = [*_racing(site)]
         else:
-            entry, ends = _from_edge(site, ways, of_links=read.aspect in (Aspect.LINK, Aspect.LINK_KEY))
-        triggers.append(Trigger(read, None if entry is None else entries.setdefault(entry, len(entries)), *ends))
+            entry, ends = _from_edge(site, ways, of_links=of_links)
+            found = [entry]
+        triggers += (Trigger(read, entry and entries.setdefault(entry, len(entries)), *ends) for entry in found)
     return Seeding(tuple(entries), tuple(triggers))
 
 
@@ -119,13 +126,44 @@ def _from_edge(edge: Edge, ways: dict[Slot, Entry], *, of_links: bool) -> tuple[
     return way, (of_links and direction is not Direction.RIGHT, of_links and direction is not Direction.LEFT)
 
 
+def _racing(chain: Edge) -> Iterator[Entry]:
+    for slot, direction in ((chain.left, chain.direction.reversed), (chain.right, chain.direction)):
+        yield Entry(slot.variable or "", (_step(chain, direction),), link=True)
+
+
 def _step(edge: Edge, direction: Direction) -> f.LinkPattern:
     return f.LinkPattern(None, edge.types, direction, edge.length and f.Range(0, edge.length.high))
 
 
 def _walk(entry: Entry, parameter: str) -> list[t.Clause]:
+    if entry.link and entry.steps:
+        return _shorter_way(entry.variable, entry.steps[0], parameter)
     names = [*(f"_kg_via_{number}" for number in range(len(entry.steps))), entry.variable]
     clauses = t.seek_each(names[0], parameter, link=entry.link)
     for here, step, there in zip(names, entry.steps, names[1:], strict=False):
         clauses += t.matching(t.hop(here, step, there)), t.With([there], distinct=True)
     return clauses
+
+
+def _shorter_way(variable: str, step: f.LinkPattern, parameter: str) -> list[t.Clause]:
+    """The work from a node is judged by its degree, which Neo4j knows without reading anything."""
+
+    def reached(direction: Direction) -> f.Subquery:
+        origin = "_kg_back" if direction is Direction.LEFT else "_kg_on"
+        way = t.matching(t.hop(origin, replace(step, direction=direction), "_kg_reached"))
+        return f.Subquery("COLLECT", f.Body((way,)), (f.Variable("_kg_reached"),), distinct=True)
+
+    def work(nodes: str, direction: Direction) -> f.Reduce:
+        degree = t.subquery("COUNT", t.hop("_kg_node", f.LinkPattern(None, step.types, direction), None))
+        total = f.Binary("+", f.Variable("_kg_work"), degree)
+        return f.Reduce("_kg_work", f.Literal(0), "_kg_node", f.Variable(nodes), total)
+
+    own, rival = step.direction, step.direction.reversed
+    less = f.Binary("<=" if own is Direction.LEFT else "<", work("_kg_own", rival), work("_kg_rival", own))
+    return [
+        *t.seek_each("_kg_seed", parameter, link=True),
+        t.With([(t.call("startNode", "_kg_seed"), "_kg_back"), (t.call("endNode", "_kg_seed"), "_kg_on")]),
+        t.With([(reached(own), "_kg_own"), (reached(rival), "_kg_rival")], where=less),
+        t.Unwind(f.Variable("_kg_own"), variable),
+        t.With([variable], distinct=True),
+    ]

@@ -14,9 +14,9 @@ from kgguard.guard.effects import Effects
 from kgguard.guard.facts import Facts
 from kgguard.guard.ledger import Ledger
 from kgguard.guard.pairs import Pairs
-from kgguard.guard.records import Fact, LinkRecord, NodeRecord
+from kgguard.guard.records import Fact, LinkRecord, NodeRecord, Subjects
 from kgguard.model import limits
-from kgguard.model.derivations import Derivation, Implication, Predicate, Stratum
+from kgguard.model.derivations import Derivation, Implication, Predicate, Stratum, Transitivity
 from kgguard.model.reads import Signal
 
 Reasoned = dict[Fact, Derivation | None]
@@ -83,31 +83,41 @@ class Closure:
                 yield from ((predicate, nodes) for nodes in self._deriver.without_lasting_support(predicate, None))
 
     def _stratum(self, stratum: Stratum, delta: Delta, to_decide: list[Fact], anew: list[Predicate]) -> None:
-        deriver = self._deriver
-        doubted = self._in_doubt(stratum.derivations, delta)
+        deriver, concerned = self._deriver, stratum.reading(delta.update().signals())
+        doubted = self._in_doubt(concerned, delta)
         unproved = ((each, nodes) for each in anew for nodes in deriver.without_lasting_support(each, stratum))
         doubted |= {fact: doubted.get(fact) for fact in (*to_decide, *unproved) if self._facts.is_inferred(fact)}
         undecided = dict.fromkeys((*doubted, *(fact for fact in to_decide if not self._facts.holds(fact))))
-        if stratum.recursive:
-            recursive = [each for each in stratum.derivations if each in stratum.recursive]
-            for _ in self._rounds(doubted):
-                step = self._ledger.watch()
-                self._withdraw(doubted)
-                undecided |= dict.fromkeys(doubted)
-                doubted.clear()
-                doubted |= self._in_doubt(recursive, step.update())
+        for _ in self._rounds(doubted) if stratum.recursive else ():
+            step = self._ledger.watch()
+            self._withdraw(doubted)
+            undecided |= dict.fromkeys(doubted)
+            # What transitivity doubts, it doubts with all that rests on it.
+            open_ = {fact[0] for fact, reason in doubted.items() if not isinstance(reason, Transitivity)}
+            concerned = stratum.reading(step.update().signals())
+            doubted.clear()
+            doubted |= self._in_doubt(
+                (each for each in concerned if each.head in open_ or not isinstance(each, Transitivity)), step
+            )
         supported = self._supported(stratum, undecided)
         self._withdraw({fact: reason for fact, reason in doubted.items() if fact not in supported})
-        following = supported | self._following(stratum.derivations, delta.update())
-        for derivation in (each for each in stratum.derivations if each.head in anew):
+        following = self._following(stratum.reading(delta.update().signals()), delta, ())
+        for derivation in (each for each in stratum.derivations if each.head in anew) if anew else ():
             following |= {(derivation.head, nodes): derivation for nodes in deriver.missing(derivation)}
+        self._spread(stratum, supported, following)
+
+    def _spread(self, stratum: Stratum, supported: dict[Fact, Derivation], following: dict[Fact, Derivation]) -> None:
+        # Transitivity gives all its consequences at once, unless it worked on pairs that lacked a shortcut.
+        had_gaps = any(isinstance(each, Transitivity) and fact not in following for fact, each in supported.items())
+        following = supported | following
         for _ in self._rounds(following):
             step = self._ledger.watch()
             self._infer(following)
+            settled = {fact for fact, each in following.items() if isinstance(each, Transitivity) and not had_gaps}
             following.clear()
-            following |= self._following(
-                (each for each in stratum.derivations if each in stratum.recursive), step.update()
-            )
+            had_gaps = False
+            if stratum.recursive:
+                following |= self._following(stratum.reading(step.update().signals()), step, settled)
 
     def _rounds(self, work: Collection[Fact]) -> Iterator[None]:
         """Goes on while there is work."""
@@ -123,20 +133,25 @@ class Closure:
         found = (((each.head, nodes), each) for each in derivations for nodes in self._deriver.in_doubt(each, delta))
         return {fact: derivation for fact, derivation in found if self._facts.is_inferred(fact)}
 
-    def _following(self, derivations: Iterable[Derivation], delta: Delta) -> dict[Fact, Derivation]:
-        found = (((each.head, nodes), each) for each in derivations for nodes in self._deriver.following(each, delta))
+    def _following(
+        self, derivations: Iterable[Derivation], delta: Delta, settled: Collection[Fact]
+    ) -> dict[Fact, Derivation]:
+        following = self._deriver.following
+        found = (((each.head, nodes), each) for each in derivations for nodes in following(each, delta, settled))
         return {fact: derivation for fact, derivation in found if not self._facts.holds(fact)}
 
     def _supported(self, stratum: Stratum, undecided: Collection[Fact]) -> dict[Fact, Derivation]:
         supported: dict[Fact, Derivation] = {}
+        by_head: dict[Predicate, list[Subjects]] = {}
+        for head, nodes in undecided:
+            by_head.setdefault(head, []).append(nodes)
+        premises = {premise for fact in undecided for premise in self._facts.beside(fact)}
         # Implications are decided in memory, so they go first.
-        for derivation in (
-            sorted(stratum.derivations, key=lambda each: not isinstance(each, Implication)) if undecided else ()
-        ):
-            open_facts = [fact[1] for fact in undecided if fact[0] == derivation.head and fact not in supported]
-            supported |= {
-                (derivation.head, nodes): derivation for nodes in self._deriver.supported(derivation, open_facts)
-            }
+        implications = (each for each in stratum.reading(premises) if isinstance(each, Implication))
+        labels = {node.state.labels for _, nodes in undecided for node in nodes if node.state}
+        for each in (*implications, *stratum.deducing(frozenset().union(*labels))) if undecided else ():
+            open_facts = [nodes for nodes in by_head.get(each.head, ()) if (each.head, nodes) not in supported]
+            supported |= {(each.head, nodes): each for nodes in self._deriver.supported(each, open_facts)}
         return supported
 
     def _infer(self, following: dict[Fact, Derivation]) -> None:

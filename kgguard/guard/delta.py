@@ -1,10 +1,10 @@
 """What has changed since some moment of a transaction, indexed by the names that changed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from kgguard.guard.records import LinkRecord, NodeRecord
-from kgguard.model.reads import ANY_NODE, Signal
+from kgguard.model.reads import ANY_NODE, Signal, lost_label, member_key
 from kgguard.model.states import LinkState, NodeState, changed_keys
 
 ARRIVED = object()
@@ -26,6 +26,8 @@ class Delta:
         self._by_label: dict[str, dict[NodeRecord, None]] = {}
         self._by_key: dict[str, dict[NodeRecord, None]] = {}
         self._link_keys: set[str] = set()
+        self._lost: set[str] = set()
+        self._member_keys: set[tuple[frozenset[str], str]] = set()
 
     @classmethod
     def of_arrivals(cls, records: Iterable[NodeRecord | LinkRecord]) -> "Delta":
@@ -47,13 +49,18 @@ class Delta:
             for label in had ^ after.labels if after else had:
                 self._by_label.setdefault(label, {})[record] = None
             if before and after:
+                if before.labels is not after.labels:
+                    self._lost |= before.labels - after.labels
                 for key in changed_keys(before.properties, after.properties):
                     self._by_key.setdefault(key, {})[record] = None
+                    self._member_keys.add((after.labels, key))
         self._position = len(self._log)
         return self
 
     def signals(self) -> set[Signal]:
         found = {ANY_NODE} if self.nodes else set()
+        found.update(map(lost_label, self._lost))
+        found.update(member_key(label, key) for labels, key in self._member_keys for label in labels)
         for kind, names in (
             ("label", self._by_label),
             ("type", self.links),
@@ -61,6 +68,10 @@ class Delta:
         ):
             found.update(Signal(kind, name) for name in (*names, *[""] * bool(names)))
         return found
+
+    def labels_among(self, labels: Collection[str]) -> list[str]:
+        """Those of some labels that a node may have gained or lost."""
+        return [label for label in self._by_label if label in labels]
 
     def relabelled(self, label: str | None) -> Iterable[NodeRecord]:
         """The nodes that may have gained or lost the label, or any label."""

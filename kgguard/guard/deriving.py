@@ -5,21 +5,23 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from kgguard.compiler import inferences
+from kgguard.compiler import inferences, transitivity
 from kgguard.compiler.program import Program
 from kgguard.compiler.seeding import Seeding
 from kgguard.guard.delta import Delta
 from kgguard.guard.facts import Facts
 from kgguard.guard.ledger import Ledger, is_users
-from kgguard.guard.records import Subjects
+from kgguard.guard.records import Fact, Subjects
 from kgguard.guard.seeds import Seeds, seeds_of
-from kgguard.model.derivations import Deduction, Derivation, Implication, Predicate, Stratum
+from kgguard.guard.transitivity import Transitive
+from kgguard.model.derivations import Deduction, Derivation, Implication, Predicate, Stratum, Transitivity
 from kgguard.model.errors import CypherError, InputError
-from kgguard.store import lookups
 from kgguard.store.database import Parameters
 from kgguard.store.images import node_image
 
-_FEW_PAIRS = 500
+_FEW_PAIRS = 20
+_LINKS_PER_PAIR = 5
+"""Looking between two nodes costs about as much as passing this many relationships."""
 
 
 @dataclass(frozen=True)
@@ -30,13 +32,20 @@ class Deriver:
     ledger: Ledger
     facts: Facts
 
-    def following(self, derivation: Derivation, delta: Delta) -> list[Subjects]:
-        """Includes all facts that follow since the change and do not hold yet."""
+    def following(self, derivation: Derivation, delta: Delta, settled: Collection[Fact] = ()) -> list[Subjects]:
+        """Includes all facts that follow since the change and do not hold yet.
+
+        `settled` are new pairs of which all that follows by transitivity holds already.
+        """
         if isinstance(derivation, Implication):
             kind, name = derivation.premise
             if kind == "label":
                 return [(node,) for node in delta.gaining(name)]
             return self._read([_turned(derivation, (link.start, link.end)) for link in delta.added(name)])
+        if isinstance(derivation, Transitivity):
+            added = delta.added(derivation.head.name)
+            new = [link for link in added if (derivation.head, (link.start, link.end)) not in settled]
+            return self._read(self._transitive(derivation).following(new))
         compiled = self.program.derivations[derivation]
         seeds = seeds_of(compiled.gains, delta, of_new_matches=True)
         if seeds.wayless:
@@ -48,6 +57,8 @@ class Deriver:
 
     def missing(self, derivation: Derivation) -> list[Subjects]:
         """In the whole graph."""
+        if isinstance(derivation, Transitivity):
+            return self._read(self._transitive(derivation).missing())
         return self._subjects(self._ask(derivation, self.program.derivations[derivation].missing_anywhere))
 
     def in_doubt(self, derivation: Derivation, delta: Delta) -> list[Subjects]:
@@ -76,6 +87,8 @@ class Deriver:
             return [nodes for nodes in candidates if self.facts.holds((derivation.premise, _turned(derivation, nodes)))]
         if not candidates:
             return []
+        if isinstance(derivation, Transitivity):
+            return self._transitive(derivation).supported(candidates)
         self.ledger.flush()
         by_elements = {tuple(node.element for node in nodes): nodes for nodes in candidates}
         rows = self._ask(derivation, self.program.derivations[derivation].still_following, {"facts": list(by_elements)})
@@ -93,15 +106,20 @@ class Deriver:
         if len(reached) == 1 or any(each.wayless for each in seeds):
             # A broken match has its start among those reached, or else its end.
             return [nodes for side, elements in enumerate(reached) for nodes in self._inferred_at(head, side, elements)]
-        if len(reached[0]) * len(reached[1]) <= _FEW_PAIRS:
-            unread = [element for elements in reached for element in elements if element not in self.ledger.by_element]
-            for image in lookups.nodes_by_element(self.ledger.run, unread):
-                self.ledger.node(image)
-            return self._read(
-                list(product(*([self.ledger.by_element[element] for element in each] for each in reached)))
-            )
-        side = int(len(reached[1]) < len(reached[0]))
-        return self._inferred_at(head, side, reached[side], reached[1 - side])
+        return self._inferred_between(head, *reached)
+
+    def _inferred_between(self, head: Predicate, starts: list[str], ends: list[str]) -> list[Subjects]:
+        """Reads each pair, or all that leaves the starts, or all that enters the ends: whichever is least."""
+        if (pairs := len(starts) * len(ends)) > _FEW_PAIRS:
+            degrees = self.ledger.query(transitivity.degrees(head.name), {"starts": starts, "ends": ends}).rows[0]
+            if min(degrees) < pairs * _LINKS_PER_PAIR:
+                side = int(degrees[1] < degrees[0])
+                return self._inferred_at(head, side, (starts, ends)[side], (ends, starts)[side])
+        nodes = self.ledger.read_nodes([*starts, *ends] if pairs else ())
+        return self._read([(nodes[a], nodes[b]) for a, b in product(starts, ends) if a in nodes and b in nodes])
+
+    def _transitive(self, derivation: Transitivity) -> Transitive:
+        return Transitive(self.ledger, derivation.head.name)
 
     def _reach(self, seeding: Seeding, seeds: Seeds) -> list[str]:
         if any(found and entry.steps for entry, found in zip(seeding.entries, seeds.entries, strict=True)):

@@ -3,7 +3,7 @@
 The guard's own changes are made here first, and reach Neo4j together when something is about to read them.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from kgguard.guard import flushing
@@ -12,7 +12,7 @@ from kgguard.guard.records import LinkRecord, NodeRecord
 from kgguard.model import limits
 from kgguard.model.reserved import UNGUARDED_LABELS
 from kgguard.model.states import LinkImage, LinkState, NodeImage, NodeState
-from kgguard.store import lookups
+from kgguard.store import hubs, lookups
 from kgguard.store.database import Answer, Parameters
 from kgguard.store.head import Run
 from kgguard.store.lookups import LinkWithEnds
@@ -84,6 +84,14 @@ class Ledger:
                 records.append(self.link(image))
         return records
 
+    def read_nodes(self, elements: Collection[str]) -> dict[str, NodeRecord]:
+        """Without other tools' bookkeeping."""
+        known = self.by_element
+        for image in lookups.nodes_by_element(self.run, [element for element in elements if element not in known]):
+            if is_users(image.state):
+                self.node(image)
+        return {element: known[element] for element in elements if element in known}
+
     def peek(self, image: NodeImage) -> NodeRecord:
         """The node's record if it has one, and otherwise one that the ledger does not keep."""
         record: NodeRecord | None = self.by_element.get(image.element)
@@ -103,7 +111,7 @@ class Ledger:
             if not (one.created or other.created or (one, other) in self._read_pairs) and one.state and other.state:
                 self.note_pair_read(one, other)
                 unread.append((one.element, other.element))
-        for image in lookups.links_between(self.run, unread):
+        for image in hubs.links_between(self.run, unread):
             self.link(image)
 
     def note_pair_read(self, one: NodeRecord, other: NodeRecord) -> None:
@@ -112,6 +120,11 @@ class Ledger:
     def between(self, start: NodeRecord, link_type: str, end: NodeRecord) -> Sequence[LinkRecord]:
         """The known relationships of a type from one node to another, the deleted ones too."""
         return self._pairs.get((start, link_type, end), ())
+
+    @staticmethod
+    def types_between(one: NodeRecord, other: NodeRecord) -> set[str]:
+        near, far = (one, other) if len(one.links) <= len(other.links) else (other, one)
+        return {link.type for link in near.links if link.start is far or link.end is far}
 
     # Changing. With an `element`, or `stored`, a statement has already made the change in Neo4j.
 
@@ -162,14 +175,19 @@ class Ledger:
         record.original = original
         self._log(record, original, record.state)
 
+    def expect(self, changes: int) -> None:
+        """Refuses a number of changes that is past the limit, before they are made."""
+        if changes > self._most_elements:
+            hint = "Write in several transactions, or raise Limits.elements."
+            raise limits.exceeded("changes in a transaction", self._most_elements, hint=hint)
+
     def _new_id(self) -> int:
         self.next_id += 1
         return self.next_id - 1
 
     def _log(self, record: NodeRecord | LinkRecord, before: Any, after: Any) -> None:
         if len(self.log) >= self._most_elements:
-            hint = "Write in several transactions, or raise Limits.elements."
-            raise limits.exceeded("changes in a transaction", self._most_elements, hint=hint)
+            self.expect(len(self.log) + 1)
         self.log.append((record, before, after))
 
     def _enter(self, record: NodeRecord | LinkRecord, known: bool) -> None:

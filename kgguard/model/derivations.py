@@ -1,7 +1,9 @@
 """Every way in which one fact follows from others, in strata: each stratum reads only itself and earlier ones."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from kgguard.model.components import components, shortest_cycle
 from kgguard.model.declarations import Class, Inference, Relation
@@ -34,6 +36,10 @@ class Deduction:
     variables: tuple[str, ...]
 
 
+class Transitivity(Deduction):
+    """What TRANSITIVE says."""
+
+
 Derivation = Implication | Deduction
 
 
@@ -44,6 +50,44 @@ class Stratum:
     predicates: frozenset[Predicate]
     derivations: tuple[Derivation, ...]
     recursive: frozenset[Derivation]
+
+    def reading(self, signals: Iterable[Signal]) -> list[Derivation]:
+        """A class can have thousands of subclasses, and a write concerns a few of them."""
+        positions = {position for signal in signals for position in self._positions.get(signal, ())}
+        return [self.derivations[position] for position in sorted(positions)]
+
+    def deducing(self, labels: Iterable[str]) -> list[Derivation]:
+        """The deductions that may give a fact on nodes with these labels."""
+        positions = {position for label in (None, *labels) for position in self._deductions.get(label, ())}
+        return [self.derivations[position] for position in sorted(positions)]
+
+    @cached_property
+    def _deductions(self) -> dict[str | None, list[int]]:
+        """By the rarest of the labels that they require of their nodes."""
+        required = {
+            position: {
+                label
+                for path in each.body.paths()
+                for node in path.nodes
+                if node.variable in each.variables
+                for label in required_labels(node.labels)
+            }
+            for position, each in enumerate(self.derivations)
+            if isinstance(each, Deduction)
+        }
+        uses = Counter(label for labels in required.values() for label in labels)
+        index: dict[str | None, list[int]] = {}
+        for position, labels in required.items():
+            index.setdefault(min(sorted(labels), key=uses.__getitem__, default=None), []).append(position)
+        return index
+
+    @cached_property
+    def _positions(self) -> dict[Signal, list[int]]:
+        index: dict[Signal, list[int]] = {}
+        for position, each in enumerate(self.derivations):
+            for signal in [each.premise] if isinstance(each, Implication) else reads_of(each.body).signals():
+                index.setdefault(signal, []).append(position)
+        return index
 
 
 def derivations(schema: Schema) -> Iterator[Derivation]:
@@ -56,12 +100,11 @@ def derivations(schema: Schema) -> Iterator[Derivation]:
         for parent in relation.parents:
             yield Implication(Relation(name, (parent,), at=at), own, Signal("type", parent))
         if mirror := schema.mirrors.get(name):
-            origin = Relation(name, symmetric=True, at=at) if mirror == name else Relation(name, inverse=mirror, at=at)
-            yield Implication(origin, own, Signal("type", mirror), flipped=True)
+            yield Implication(_mirroring(relation, schema.relations[mirror]), own, Signal("type", mirror), flipped=True)
         if relation.transitive:
             steps = (Path((NodePattern(a), NodePattern(b)), (LinkPattern(types=(name,)),)) for a, b in ("ab", "bc"))
             body = Body(tuple(Match((step,)) for step in steps))
-            yield Deduction(Relation(name, transitive=True, at=at), body, own, ("a", "c"))
+            yield Transitivity(Relation(name, transitive=True, at=at), body, own, ("a", "c"))
     for inference in schema.inferences.values():
         yield from _deductions(inference)
 
@@ -83,6 +126,14 @@ def stratify(schema: Schema) -> list[Stratum]:
                 raise _not_stratified(rule, shortest_cycle({**graph, rule.head: [other]}, rule.head))
         strata.append(Stratum(members, rules, frozenset(rule for rule, _, _ in inner)))
     return strata
+
+
+def _mirroring(relation: Relation, mirror: Relation) -> Relation:
+    """Both directions of an inverse go by the declaration that says so."""
+    declared = relation if relation.symmetric or relation.inverse else mirror
+    if relation is mirror:
+        return Relation(declared.name, symmetric=True, at=declared.at)
+    return Relation(declared.name, inverse=declared.inverse, at=declared.at)
 
 
 def _deductions(inference: Inference) -> Iterator[Deduction]:

@@ -1,6 +1,7 @@
 """What a schema demands of a graph besides its named constraints. `name` is the canonical text of the demand."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from kgguard.model.declarations import Attribute, Constraint
 from kgguard.model.formulas import Range
@@ -30,6 +31,10 @@ class Unique(Syntax):
 class Exclusive(Syntax):
     name: str
     classes: tuple[str, ...]
+
+    @cached_property
+    def members(self) -> frozenset[str]:
+        return frozenset(map(str, self.classes))
 
 
 @dataclass(frozen=True)

@@ -92,6 +92,15 @@ class Signal(NamedTuple):
 ANY_NODE = Signal("node")
 
 
+def lost_label(label: str) -> Signal:
+    return Signal("lost label", label)
+
+
+def member_key(label: str, key: str) -> Signal:
+    """A key that changed on a node with this label. Many classes may have an attribute of one name."""
+    return Signal(f"key of {label}", key)
+
+
 @dataclass
 class Reads:
     slots: list[Slot] = field(default_factory=list)
@@ -106,6 +115,8 @@ class Reads:
                 found.add(Signal("label", min(site.labels)) if site.labels else ANY_NODE)
             elif isinstance(site, Edge) and aspect is Aspect.LINK:
                 found.update(Signal("type", link_type) for link_type in site.types or ("",))
+            elif isinstance(site, Slot) and aspect is Aspect.NODE_KEY and name and site.labels:
+                found.add(member_key(min(site.labels), name))
             else:
                 found.add(Signal("label" if aspect is Aspect.LABEL else "key", name or ""))
         return found

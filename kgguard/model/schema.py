@@ -57,10 +57,13 @@ class Schema:
         owners = (self.classes[above] for above in reversed(self.superclasses(name)) if above in self.classes)
         return {attribute.name: attribute for owner in owners for attribute in owner.attributes}
 
+    def attribute_owners(self, name: str) -> tuple[str, ...]:
+        """The relations whose attributes a relationship may carry: its own, its mirror, and those above either."""
+        return (*self.superrelations(name), *self.superrelations(self.mirrors.get(name, name)))
+
     def link_attributes(self, name: str) -> dict[str, Attribute]:
-        """The attributes that a relationship may carry: its relation's, its mirror's, and those above either."""
-        owners = (*self.superrelations(name), *self.superrelations(self.mirrors.get(name, name)))
-        declared = (self.relations[owner] for owner in reversed(owners) if owner in self.relations)
+        owners = reversed(self.attribute_owners(name))
+        declared = (self.relations[owner] for owner in owners if owner in self.relations)
         return {attribute.name: attribute for relation in declared for attribute in relation.attributes}
 
     def keyed_class(self, name: str) -> Class | None:

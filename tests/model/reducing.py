@@ -1,8 +1,11 @@
 """Cuts a failing history down. Hypothesis shrinks by thousands of runs, and each of these takes seconds."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from tests.model.generators.schemas import is_valid
+from tests.model.oracle import actions as a
+from tests.model.oracle import formulas as f
 from tests.model.oracle.actions import Call, Cypher
 from tests.model.oracle.graph import Undetermined
 from tests.model.oracle.schemas import Schema
@@ -13,6 +16,8 @@ from tests.model.scripts import predicted
 def reduced(writes, fails, most_runs=60):
     """`fails` plays a script, and says whether it goes wrong in the same way."""
     runs, position = 0, 0
+    with suppress(Undetermined):
+        writes = shorter if fails(predicted(shorter := _restarted(writes))) else writes
     while runs < most_runs and position < len(candidates := list(_smaller(writes))):
         try:
             steps = predicted(candidates[position]) if _is_valid(candidates[position]) else None
@@ -26,10 +31,8 @@ def reduced(writes, fails, most_runs=60):
     return writes
 
 
-def restarted(writes):
+def _restarted(writes):
     """The last write alone, on the graph that the others left."""
-    from tests.model.oracle import actions as a
-    from tests.model.oracle import formulas as f
 
     def entries(properties):
         return tuple((key, f.Value(value)) for key, value in properties.items())

@@ -8,6 +8,7 @@ from kgguard.compiler.program import Program
 from kgguard.guard.checks import elements
 from kgguard.guard.checks.breaches import Breach
 from kgguard.guard.checks.constraints import ConstraintCheck
+from kgguard.guard.checks.cycles import Cycles
 from kgguard.guard.checks.reader import Reader
 from kgguard.guard.checks.structure import Structure
 from kgguard.guard.delta import Delta
@@ -39,7 +40,7 @@ class Checker:
             case o.OnePerPair(_, relation):
                 return self._structure.one_per_pair_near(relation, delta)
             case o.Acyclic(_, relation):
-                return self._structure.cycles_near(relation, delta)
+                return self._cycles(relation).near(delta)
             case Constraint():
                 return self.constraint(obligation).near(delta)
 
@@ -50,7 +51,7 @@ class Checker:
             case o.Counted():
                 return self._structure.counted_at(obligation, nodes)
             case o.Acyclic(_, relation):
-                return self._structure.cycles_at(relation, nodes)
+                return self._cycles(relation).at(nodes)
             case Constraint():
                 return self.constraint(obligation).at(group[0] for group in groups if group)
         pairs = (
@@ -79,13 +80,16 @@ class Checker:
     def constraint(self, constraint: Constraint) -> ConstraintCheck:
         return ConstraintCheck(self._program.constraints[constraint.name], self._program.schema, self._reader)
 
+    def _cycles(self, relation: str) -> Cycles:
+        return Cycles(relation, self._program.schema, self._reader)
+
     def _in_memory(self, obligation: o.Typed | o.Exclusive | o.OnlyDeclared, delta: Delta) -> Iterable[Breach]:
         if isinstance(obligation, o.Exclusive):
             return elements.exclusive(obligation, delta)
         if isinstance(obligation, o.OnlyDeclared):
             return elements.only_declared(delta, self._program.schema)
         if obligation.on_links:
-            return elements.link_attribute(obligation, delta, self._program)
+            return elements.link_attribute(obligation, delta, self._program.schema)
         return elements.node_attribute(obligation, delta)
 
     def _left_without_end(self, end: o.EndClass, delta: Delta) -> Iterator[LinkRecord]:
@@ -112,7 +116,7 @@ class Checker:
             case o.OnePerPair(_, relation):
                 return self._structure.one_per_pair_anywhere(relation)
             case o.Acyclic(_, relation):
-                return self._structure.cycles_anywhere(relation)
+                return self._cycles(relation).anywhere()
             case Constraint():
                 return self.constraint(obligation).anywhere()
         return ()

@@ -14,11 +14,13 @@ from kgguard.guard.seeds import seeds_of
 from kgguard.language import describe
 from kgguard.language import print_formulas as show
 from kgguard.model.errors import CypherError, InputError
-from kgguard.model.formulas import Expression, Variable
+from kgguard.model.formulas import Binary, Expression, Literal, Subquery, Variable
 from kgguard.model.schema import Schema
 from kgguard.store import lookups
 from kgguard.store.database import Parameters
 from kgguard.store.images import link_image
+
+_BOUNDS = {"<=": "at most ", "<": "less than ", ">=": "at least ", ">": "more than ", "=": "", "<>": "other than "}
 
 
 @dataclass(frozen=True)
@@ -70,20 +72,25 @@ class ConstraintCheck:
     def _breach(
         self, nodes: list[NodeRecord], key: str, parts: list[Any], observed: list[Any], gauges: list[Any]
     ) -> Breach:
-        constraint = self.compiled.constraint
         by_variable = dict(zip(self.compiled.violating.node_variables(), nodes, strict=True))
-        facts = observations(self.compiled.observed, observed)
-        demand = (
-            f"{show.expression(constraint.require)} is not true"
-            if constraint.require
-            else f"{show.body(constraint.body)} matches"
-        )
         named = [f"{name} = {self._name(node)}" for name, node in by_variable.items() if not name.startswith("_kg")]
-        found = demand + (f" for {', '.join(named)}" if named else "") + (f": {facts}" if facts else "")
+        subject = ", ".join(named or dict.fromkeys(map(self._name, nodes)))
+        found = f"For {subject}: {self._against(observed)}"
         distances = tuple(
             _distance(gauge.bad_result, *sides) for gauge, sides in zip(self.compiled.gauges, gauges, strict=True)
         )
         return Breach(nodes, literal(f"{found}."), key, distances, self._message(by_variable, parts))
+
+    def _against(self, observed: list[Any]) -> str:
+        """What was found, against what is allowed."""
+        constraint, expressions = self.compiled.constraint, self.compiled.observed
+        require, facts = constraint.require, observations(expressions, observed)
+        if require is None:
+            return f"{show.body(constraint.body)} matches, which is forbidden" + _counted(expressions, observed)
+        match require:
+            case Binary(operator, left, Literal(bound)) if operator in _BOUNDS and expressions == [left]:
+                return f"{facts}, and must be {_BOUNDS[operator]}{describe.value(bound)}"
+        return f"{show.expression(require)} is not true" + _counted(expressions, observed)
 
     def _message(self, nodes: dict[str, NodeRecord], parts: list[Any]) -> str | None:
         if (message := self.compiled.constraint.message) is None:
@@ -104,6 +111,17 @@ def observations(expressions: Sequence[Expression], values: Sequence[Any]) -> st
     return ", ".join(
         f"{show.expression(each)} is {describe.value(value)}" for each, value in zip(expressions, values, strict=True)
     )
+
+
+def _counted(expressions: Sequence[Expression], values: Sequence[Any]) -> str:
+    """Follows the text of the condition, so it does not spell out the counts again."""
+    counts = [each for each in expressions if isinstance(each, Subquery)]
+    names = {each: f"count {number}" if counts[1:] else "the count" for number, each in enumerate(counts, 1)}
+    parts = [
+        f"{names[each] if isinstance(each, Subquery) else show.expression(each)} is {describe.value(value)}"
+        for each, value in zip(expressions, values, strict=True)
+    ]
+    return f" ({', '.join(parts)})" if parts else ""
 
 
 def _distance(bad_result: bool, result: Any, left: Any, right: Any) -> float:

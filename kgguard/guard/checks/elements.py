@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from kgguard.compiler.program import Program
 from kgguard.guard.checks.breaches import Breach, arrow, either, literal, named
 from kgguard.guard.delta import Delta
 from kgguard.guard.records import LinkRecord, NodeRecord
@@ -30,9 +29,9 @@ def node_attribute(typed: o.Typed, delta: Delta) -> Iterator[Breach]:
             yield Breach([node], f"{{0}} {_misfit(attribute, value)}.", f"{node.id} {value is None}")
 
 
-def link_attribute(typed: o.Typed, delta: Delta, program: Program) -> Iterator[Breach]:
-    attribute, needing = typed.attribute, (typed.owner, program.schema.mirrors.get(typed.owner))
-    for link_type in program.carriers(typed):
+def link_attribute(typed: o.Typed, delta: Delta, schema: Schema) -> Iterator[Breach]:
+    attribute, needing = typed.attribute, (typed.owner, schema.mirrors.get(typed.owner))
+    for link_type in (each for each in delta.links if typed.owner in schema.attribute_owners(each)):
         for link in delta.links.get(link_type, ()):
             if link.state is None or link.state.inferred:
                 continue
@@ -43,18 +42,24 @@ def link_attribute(typed: o.Typed, delta: Delta, program: Program) -> Iterator[B
 
 
 def exclusive(disjoint: o.Exclusive, delta: Delta) -> Iterator[Breach]:
-    for node in dict.fromkeys(node for name in disjoint.classes for node in delta.gaining(name)):
-        held = [name for name in disjoint.classes if node.has(name)]
+    classes = disjoint.members
+    for node in dict.fromkeys(node for name in delta.labels_among(classes) for node in delta.gaining(name)):
+        held = sorted(classes & node.state.labels) if node.state else []
         for index, one in enumerate(held):
             for other in held[index + 1 :]:
-                yield Breach([node], f"{{0}} is both {named(one)} and {named(other)}.", f"{node.id} {one} {other}")
+                yield Breach(
+                    [node],
+                    f"{{0}} is both {named(one)} and {named(other)}, and may be only one.",
+                    f"{node.id} {one} {other}",
+                )
 
 
 def end_class(end: o.EndClass, links: Iterable[LinkRecord]) -> Iterator[Breach]:
     for link in links:
         node = link.start if end.at_start else link.end
         if node.state and node.state.labels.isdisjoint(end.classes):
-            found = f"{arrow(link.type)} must {'start' if end.at_start else 'end'} at a {either(end.classes)}."
+            verb, which = ("start", "{0}") if end.at_start else ("end", "{1}")
+            found = f"{arrow(link.type)} must {verb} at a member of {either(end.classes)}, and {which} is not one."
             yield Breach([link.start, link.end], found, str(link.id))
 
 

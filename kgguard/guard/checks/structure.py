@@ -1,7 +1,6 @@
-"""The checks that look beyond one element: keys, counts, parallel relationships and cycles."""
+"""The checks that look beyond one element: keys, counts and parallel relationships."""
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,13 +9,11 @@ from kgguard.guard.checks.breaches import Breach, arrow, literal, named
 from kgguard.guard.checks.elements import members_with_news
 from kgguard.guard.checks.reader import Reader
 from kgguard.guard.delta import Delta
-from kgguard.guard.records import LinkRecord, NodeRecord
+from kgguard.guard.records import NodeRecord
 from kgguard.language import describe
 from kgguard.model import obligations as o
-from kgguard.model.components import cycles, shortest_cycle
 from kgguard.model.schema import Schema
 from kgguard.model.states import same_properties
-from kgguard.store import lookups
 
 _MANY = 2_000
 """From this many new values on, one pass over a class that is not much larger beats a seek for each."""
@@ -48,10 +45,10 @@ class Structure:
         for row in rows:
             nodes = sorted(self.reader.nodes(row[0]), key=lambda node: node.id)
             values = dict(zip(unique.keys, _values(nodes[0], unique), strict=True))
-            found = (
-                f"{len(nodes)} members of {named(unique.owner)} have {literal(describe.value(values))}, and one may."
-            )
-            yield Breach(nodes, found, repr(values))
+            holders = "{0} and {1}" if len(nodes) == 2 else f"{{0}}, {{1}} and {len(nodes) - 2:,} more"
+            shown = literal(describe.value(values))
+            found = f"{holders} have {shown}, which only one member of {named(unique.owner)} may have."
+            yield Breach(nodes, found, repr([_comparable(value) for value in values.values()]))
 
     def counted_near(self, counted: o.Counted, delta: Delta) -> Iterator[Breach]:
         bounds, classes = counted.count, counted.classes
@@ -128,57 +125,18 @@ class Structure:
         ledger.read_pairs(pairs)
         return self.one_per_pair(relation, pairs)
 
-    def cycles_near(self, relation: str, delta: Delta) -> Iterator[Breach]:
-        links = _possibly_on_cycles(list(delta.added(relation)))
-        if links:
-            self.reader.ledger.flush()
-            new = {(link.start.element, link.end.element): link for link in links}
-            yield from self._cycles(relation, self._arcs_from(relation, {link.end for link in links}), new)
-
-    def cycles_at(self, relation: str, nodes: Collection[NodeRecord]) -> Iterator[Breach]:
-        return self._cycles(relation, self._arcs_from(relation, nodes), None)
-
-    def cycles_anywhere(self, relation: str) -> Iterator[Breach]:
-        return self._cycles(relation, self.reader.stream(statements.arcs(relation, everywhere=True)), None)
-
-    def _arcs_from(self, relation: str, nodes: Collection[NodeRecord]) -> Iterable[Sequence[str]]:
-        return self.reader.rows(
-            statements.arcs(relation, everywhere=False), {"elements": [node.element for node in nodes]}
-        )
-
-    def _cycles(
-        self, relation: str, arcs: Iterable[Sequence[str]], new: dict[tuple[str, str], LinkRecord] | None
-    ) -> Iterator[Breach]:
-        """One breach for each knot of cycles. With `new`, only for those that hold one of these arcs."""
-        successors: dict[str, list[str]] = {}
-        for start, end in arcs:
-            successors.setdefault(start, []).append(end)
-        for knot in cycles(successors):
-            members = set(knot)
-            closing = [
-                (start, end)
-                for start in knot
-                for end in successors[start]
-                if end in members and (start, end) in (new or ())
-            ]
-            if new is not None and not closing:
-                continue
-            first = closing[0][0] if closing else knot[0]
-            cycle = shortest_cycle({**successors, first: [closing[0][1]]} if closing else successors, first)[:-1]
-            nodes = {
-                image.element: self.reader.ledger.peek(image)
-                for image in lookups.nodes_by_element(self.reader.ledger.run, knot)
-            }
-            # A new relationship within a tolerated knot makes new cycles, so it gives the breach a key of its own.
-            key = " ".join(str(new[arc].id) for arc in closing if new and new[arc].original is None)
-            found = f"{{0}} leads back to itself by {named(relation)} in {len(cycle)} step{'s' * (len(cycle) > 1)}."
-            yield Breach([nodes[element] for element in dict.fromkeys((*cycle, *knot))], found, key)
-
 
 def _values(node: NodeRecord, unique: o.Unique) -> list[Any]:
     """Empty unless it has them all."""
     properties = node.state.properties if node.state else {}
     return [properties[key] for key in unique.keys] if all(key in properties for key in unique.keys) else []
+
+
+def _comparable(value: Any) -> Any:
+    """To Neo4j, 1 and 1.0 are one value."""
+    if type(value) is list:
+        return [_comparable(item) for item in value]
+    return int(value) if type(value) is float and value.is_integer() else value
 
 
 def _miscounted(counted: o.Counted, node: NodeRecord, found: int) -> Breach:
@@ -189,19 +147,3 @@ def _miscounted(counted: o.Counted, node: NodeRecord, found: int) -> Breach:
     what = f"{'target' if counted.outgoing else 'source'}{'s' * (found != 1)} of {named(counted.relation)}"
     text = f"{{0}} has {found} {what}, and {allowed} {bound}."
     return Breach([node], text, f"{node.id} {too_few}", (abs(found - bound),))
-
-
-def _possibly_on_cycles(links: list[LinkRecord]) -> list[LinkRecord]:
-    """Peels off what cannot be: all of a new node's relationships are here, so it shows whether it is a dead end."""
-    remaining = dict.fromkeys(links)
-    entering, leaving = Counter(link.end for link in links), Counter(link.start for link in links)
-    dead_ends = [node for node in {*entering, *leaving} if node.created and not (entering[node] and leaving[node])]
-    while dead_ends:
-        for link in dead_ends.pop().links:
-            if link in remaining:
-                del remaining[link]
-                for node, counter in ((link.end, entering), (link.start, leaving)):
-                    counter[node] -= 1
-                    if node.created and not counter[node]:
-                        dead_ends.append(node)
-    return list(remaining)

@@ -1,8 +1,11 @@
+from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 
 from tests.model.generators.formulas import LINK_KEY, NODE_KEYS, Formulas, Scope
 from tests.model.oracle import actions as a
 from tests.model.oracle import formulas as f
+from tests.model.oracle.graph import Graph, Link, Node, Undetermined
 from tests.model.oracle.inference import Unstratified, strata
 from tests.model.oracle.schemas import (
     Attribute,
@@ -17,6 +20,7 @@ from tests.model.oracle.schemas import (
     Rule,
     Schema,
 )
+from tests.model.oracle.violations import violations
 
 CLASSES, RELATIONS = ("A", "B", "C", "D"), ("R", "S", "T")
 _COUNTS = ((0, 1), (0, 1), (0, 2), (1, None), (1, 1), (1, 2))
@@ -24,6 +28,7 @@ _THEMES = {
     "structure": {"class": 6, "relation": 9, "disjoint": 1, "constraint": 1, "infer": 1, "rule": 1, "closed": 0.5},
     "pairs": {"relation": 8, "constraint": 1, "infer": 2, "rule": 2},
     "constraints": {"class": 1, "relation": 1, "constraint": 8, "infer": 1, "rule": 1},
+    "recursion": {"relation": 4, "infer": 3, "constraint": 1},
     "inference": {"class": 1, "relation": 2, "constraint": 1, "infer": 8, "rule": 1},
 }
 
@@ -33,6 +38,7 @@ class Declarations:
 
     def __init__(self, dice):
         self.dice, self.theme = dice, dice.choice(list(_THEMES))
+        self._samples = [_sample(dice, size) for size in (2, 3, 3, 4, 4, 5)]
 
     def schema(self):
         schema = Schema((*(Class(name) for name in CLASSES), *(Relation(name) for name in RELATIONS)))
@@ -65,10 +71,22 @@ class Declarations:
             case "closed":
                 return Closed()
             case "constraint":
-                return self._constraint(f"c{number}")
+                return self._lively(lambda: self._constraint(f"c{number}"))
             case "infer":
-                return self._infer(f"i{number}")
+                return self._lively(lambda: self._infer(f"i{number}"))
         return self._rule(f"rule{number}")
+
+    def _lively(self, make):
+        """Most random patterns match always or never. This keeps one that matches in some graphs and not in others."""
+        while True:
+            declared = make()
+            with suppress(Undetermined):
+                if isinstance(declared, Infer):
+                    matching = [bool(declared.body.rows(graph, {})) for graph in self._samples]
+                else:
+                    matching = [any(violations(Schema((declared,)), graph)) for graph in self._samples]
+                if 0 < sum(matching) < len(matching) - 1:
+                    return declared
 
     def _attribute(self, name, marks):
         types = {"INTEGER": 12, "STRING": 1, "FLOAT": 1, "BOOLEAN": 0.5, "LIST<INTEGER>": 0.5}
@@ -90,6 +108,7 @@ class Declarations:
         dice, relation = self.dice, Relation(self.dice.choice(RELATIONS))
         weights = {"parents": 3, "inverse": 2, "symmetric": 2, "transitive": 2, "multi": 1.5, "acyclic": 1}
         weights |= {"ends": 7, "attributes": 2} if self.theme == "structure" else {"attributes": 0.3}
+        weights |= {"transitive": 8, "acyclic": 2} if self.theme == "recursion" else {}
         match part := dice.weighted(weights):
             case "parents":
                 return replace(relation, parents=dice.some(RELATIONS, (0, 5, 1)))
@@ -110,7 +129,8 @@ class Declarations:
 
     def _infer(self, name):
         dice, scope = self.dice, Scope()
-        body = Formulas(dice, CLASSES, RELATIONS, positive=dice.chance(0.3)).body(scope, dice.randint(1, 2))
+        positive = dice.chance(0.8 if self.theme == "recursion" else 0.3)
+        body = Formulas(dice, CLASSES, RELATIONS, positive=positive).body(scope, dice.randint(1, 2))
         heads = (
             (dice.choice(CLASSES), dice.choice(scope.nodes))
             if dice.chance(0.6 if len(scope.nodes) > 1 else 0.85)
@@ -131,6 +151,16 @@ class Declarations:
             link = a.CreateLink("made", f.LinkPattern(types=(dice.choice(RELATIONS),)), "a")
             return Rule(name, ("a", "b", "fresh"), f.Body(matches), (a.CreateNode(made), link))
         return Rule(name, ("a", "b"), f.Body(matches), in_order(actions))
+
+
+def _sample(dice, size):
+    nodes = {
+        n: Node(set(dice.some(CLASSES, (1, 4, 3))), {key: dice.value() for key in dice.some(NODE_KEYS, (1, 2, 2))})
+        for n in range(size)
+    }
+    pairs = (dice.choices(range(size), k=2) for _ in range(2 * size - 2))
+    marks = ({LINK_KEY: dice.value()} if dice.chance(0.4) else {} for _ in count())
+    return Graph(nodes, [Link(dice.choice(RELATIONS), *pair, next(marks)) for pair in pairs])
 
 
 def link_pattern(dice, types):
@@ -159,7 +189,12 @@ def action(dice, scope, labels, types, words):
 
 def in_order(actions):
     """Deletions come last, since Neo4j fails a statement that writes to what it has deleted."""
-    return tuple(sorted(actions, key=lambda each: (isinstance(each, a.DeleteNode), isinstance(each, a.DeleteLink))))
+    distinct = {
+        str(each) if isinstance(each, a.DeleteNode | a.DeleteLink) else id(each): each for each in list(actions)
+    }
+    return tuple(
+        sorted(distinct.values(), key=lambda each: (isinstance(each, a.DeleteNode), isinstance(each, a.DeleteLink)))
+    )
 
 
 def is_valid(schema):
