@@ -7,8 +7,9 @@ from kgguard.model import rules as r
 from kgguard.model.errors import InputError, suggest
 from kgguard.model.schema import Schema
 from kgguard.prover import vacuity
+from kgguard.prover.mending.suggestions import suggestion
 from kgguard.prover.results import Proofs
-from kgguard.prover.verdicts import Judge, Terms
+from kgguard.prover.verdicts import Judge, Task
 
 _LEVELS = ("infer", "exact")
 
@@ -32,19 +33,21 @@ def prove(
 
     @cache
     def judge(name: str) -> Judge:
-        return Judge(terms, find_callable(name, schema))
+        return Judge(task, find_callable(name, schema))
 
     @cache
     def proved(alone: r.Rule) -> set[str]:
         own = judge(alone.name)
         return {name for name in own.names if own.is_proved(name, own.deadline())}
 
-    terms = Terms(schema, level == "infer", timeout, proved)
+    task = Task(schema, level == "infer", timeout, proved)
     results, warnings = [], list(vacuity.of_schema(judge(chosen[0]), schema, callees))
     for callee in callees:
         own = judge(callee.name)
         warnings += vacuity.of_call(own, callee)
         for name in own.names:
             verdict, witness = own.verdict(name, explain=explain)
+            if witness and isinstance(callee, r.Rule):
+                verdict = verdict.model_copy(update={"suggestion": suggestion(task, callee, name, witness)})
             results.append(verdict)
     return Proofs(level=level, results=results, warnings=warnings)

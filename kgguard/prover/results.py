@@ -43,7 +43,7 @@ class Counterexample(Result):
 class Verdict(Result):
     """Whether a call of `rule`, which may be a strategy, can be refused under the name `constraint`.
 
-    `suggestion` is a WHERE clause with which the rule has been proved, and `reason` says why a verdict is unknown.
+    `suggestion` is a clause that has been proved in place of the rule's last WHERE. `reason` says why it is unknown.
     `approximated` lists what was not encoded exactly; `formula` is the correctness formula, if it was asked for.
     """
 

@@ -25,7 +25,7 @@ from kgguard.prover.results import Verdict
 
 
 @dataclass(frozen=True)
-class Terms:
+class Task:
     """`timeout` is in seconds, for each verdict. `proved` gives the names for which a rule holds on its own."""
 
     schema: Schema
@@ -35,10 +35,10 @@ class Terms:
 
 
 class Judge:
-    def __init__(self, terms: Terms, callee: names.Callee) -> None:
-        self._terms, self._schema, self._callee = terms, terms.schema, callee
-        self.search = Search(terms.schema, callee, infers=terms.infers)
-        self.induction = Induction(terms.schema, callee, terms.timeout, terms.proved, infers=terms.infers)
+    def __init__(self, task: Task, callee: names.Callee) -> None:
+        self._task, self._schema, self._callee = task, task.schema, callee
+        self.search = Search(task.schema, callee, infers=task.infers)
+        self.induction = Induction(task.schema, callee, task.timeout, task.proved, infers=task.infers)
         self.end: Point | None = None
         self._obstacles: dict[str | None, str] = {}
         self._shown: set[Condition] = set()
@@ -52,7 +52,7 @@ class Judge:
             self._conditions.setdefault(condition.name, []).append(condition)
 
     def deadline(self) -> Deadline:
-        return Deadline.after(self._terms.timeout)
+        return Deadline.after(self._task.timeout)
 
     @cached_property
     def names(self) -> list[str]:
@@ -140,7 +140,7 @@ class Judge:
         if obstacle := self._obstacles.get(None) or self._obstacles.get(name):
             return obstacle
         if deadline.passed:
-            return f"Neither a proof nor a counterexample was found in {self._terms.timeout:g} s."
+            return f"Neither a proof nor a counterexample was found in {self._task.timeout:g} s."
         start = "No proof was found, and no small graph refutes it."
         if loop := self.induction.lost.get(name):
             return f"{start} It was not shown to hold after every turn of {loop}: an INVARIANT may help."

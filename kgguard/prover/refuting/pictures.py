@@ -19,7 +19,7 @@ _EMPTY = 'RETURN "The graph is empty." AS note'
 def counterexample(witness: Witness, schema: Schema) -> Counterexample:
     before, run = witness.before, witness.run
     names = _names(witness)
-    steps = [Application(rule=rule.name, match=_match(row, rule.body.variables(), names)) for rule, row in run.steps]
+    steps = [Application(rule=rule.name, match=_match(row, rule.body.variables(), names)) for rule, row, _ in run.steps]
     return Counterexample(
         cypher=_cypher(witness.sketch.built()[0], names),
         parameters=dict(witness.sketch.arguments),
@@ -34,7 +34,7 @@ def counterexample(witness: Witness, schema: Schema) -> Counterexample:
 def _names(witness: Witness) -> dict[int, str]:
     """A node is called after the first variable that meets it, or else after its class."""
     wishes: dict[int, str] = {}
-    for _, row in witness.run.steps:
+    for _, _, row in witness.run.steps:
         for name, bound in row.items():
             if type(bound) is NodeRef:
                 wishes.setdefault(bound.id, str(name))

@@ -36,7 +36,12 @@ class Search:
         best = None
         for sketch in self._sketches(lambda unrolling: unrolling.refused(name), stages, deadline):
             if found := confirmed(sketch, name, self._simulator, deadline):
-                found = shrunk(found, lambda smaller: confirmed(smaller, name, self._simulator, deadline), deadline)
+                found = shrunk(
+                    found,
+                    self._simulator.schema,
+                    lambda smaller: confirmed(smaller, name, self._simulator, deadline),
+                    deadline,
+                )
                 best = found if best is None or found.strength > best.strength else best
                 if all(best.strength):
                     break

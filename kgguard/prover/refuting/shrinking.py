@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from kgguard.model.schema import Schema
 from kgguard.model.states import Properties, same_value
 from kgguard.prover.logic.solver import Deadline
 from kgguard.prover.refuting.samples import like
@@ -13,7 +14,9 @@ from kgguard.prover.refuting.sketches import Sketch, SketchedLink, SketchedNode,
 Edit = Callable[[Sketch], Sketch]
 
 
-def shrunk(witness: Witness, confirm: Callable[[Sketch], Witness | None], deadline: Deadline) -> Witness:
+def shrunk(
+    witness: Witness, schema: Schema, confirm: Callable[[Sketch], Witness | None], deadline: Deadline
+) -> Witness:
     """Never trades away the certainty that the guard refuses, or under which name."""
 
     def attempt(edit: Edit) -> bool:
@@ -25,7 +28,8 @@ def shrunk(witness: Witness, confirm: Callable[[Sketch], Witness | None], deadli
             return True
         return False
 
-    while any([attempt(edit) for edits in (_of_elements, _of_parts) for edit in edits(witness.sketch)]):  # noqa: C419
+    kinds: list[Callable[[Sketch], Iterator[Edit]]] = [_of_elements, partial(_of_classes, schema), _of_parts]
+    while any([attempt(edit) for edits in kinds for edit in edits(witness.sketch)]):  # noqa: C419
         pass
     settled: list[Any] = []
     for value in _values(witness.sketch):
@@ -58,9 +62,15 @@ def _of_elements(sketch: Sketch) -> Iterator[Edit]:
     )
 
 
+def _of_classes(schema: Schema, sketch: Sketch) -> Iterator[Edit]:
+    for number, node in sketch.nodes.items():
+        for label in node.labels:
+            for others in ((), *((parent,) for parent in schema.classes[label].parents)):
+                yield partial(_with_node, number, partial(_relabelled, label, others))
+
+
 def _of_parts(sketch: Sketch) -> Iterator[Edit]:
     for number, node in sketch.nodes.items():
-        yield from (partial(_with_node, number, partial(_without_label, label)) for label in node.labels)
         yield from (partial(_with_node, number, partial(_without_key, key)) for key in node.properties)
     for link in sketch.links:
         if link.properties:
@@ -101,8 +111,9 @@ def _with_argument(name: str, value: Any, sketch: Sketch) -> Sketch:
     return replace(sketch, arguments={**sketch.arguments, name: value})
 
 
-def _without_label(label: str, node: SketchedNode) -> SketchedNode:
-    return node._replace(labels=tuple(each for each in node.labels if each != label))
+def _relabelled(label: str, others: tuple[str, ...], node: SketchedNode) -> SketchedNode:
+    labels = (new for old in node.labels for new in (others if old == label else (old,)))
+    return node._replace(labels=tuple(dict.fromkeys(map(str, labels))))
 
 
 def _without_key(key: str, node: SketchedNode) -> SketchedNode:

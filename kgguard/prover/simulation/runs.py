@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cmp_to_key
 from itertools import count, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from kgguard.evaluator import EvaluationError, Evaluator, NodeRef, Row
 from kgguard.evaluator.comparison import compare
@@ -31,6 +31,14 @@ _CLOCK = {
 Arguments = Mapping[str, Any]
 
 
+class Step(NamedTuple):
+    """`row` is the match, and the variables that the actions bound."""
+
+    rule: r.Rule
+    match: Row
+    row: Row
+
+
 @dataclass
 class Run:
     """`choices` gives, for each rewrite, which match was taken and how many there were.
@@ -39,7 +47,7 @@ class Run:
     """
 
     world: World
-    steps: list[tuple[r.Rule, Row]] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
     choices: list[tuple[int, int]] = field(default_factory=list)
     blames: set[Blame] = field(default_factory=set)
     partial: bool = False
@@ -181,7 +189,7 @@ class _Runner:
         run.world = run.world.copy()
         rewriter = Rewriter(run.world, self._schema, values, rows[taken])
         rewriter.perform(rewrite(action, self._without_chance) for action in rule.actions)
-        run.steps.append((rule, {**rewriter.row, **rows[taken]}))
+        run.steps.append(Step(rule, rows[taken], {**rows[taken], **rewriter.row}))
         if self._simulator.infers:
             self._settle()
         return True

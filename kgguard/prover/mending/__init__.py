@@ -1,0 +1,1 @@
+"""Finds a condition with which a refuted rule can be proved."""
