@@ -13,6 +13,7 @@ from kgguard.model.formulas import ValueType
 from kgguard.model.source import Source
 from kgguard.store.literals import how_to_write, reader_for
 from kgguard.store.values import as_stored, has_type
+from kgguard.store.writes import sendable
 
 
 def declared_types(schema_text: str, name: str) -> dict[str, ValueType]:
@@ -54,7 +55,7 @@ def _from_json(name: str, value: Any, kind: ValueType | None) -> Any:
 
 def _typed(name: str, text: str, kind: ValueType) -> Any:
     try:
-        return reader_for(kind)(text)
+        return sendable(reader_for(kind)(text))
     except (ValueError, OverflowError):
         if text == "null":
             return None

@@ -13,7 +13,7 @@ from kgguard.language.print_declarations import declaration
 from kgguard.model import obligations as o
 from kgguard.model.declarations import Constraint, Inference
 from kgguard.model.derivations import Derivation, Implication, Predicate, Stratum, stratify
-from kgguard.model.reads import ANY_NODE, Signal
+from kgguard.model.reads import ANY_NODE, Signal, lost_label, member_key
 from kgguard.model.schema import Schema
 
 
@@ -83,24 +83,21 @@ class Program:
 
     def carriers(self, typed: o.Typed) -> list[str]:
         """The relations whose relationships may carry an attribute of a relation."""
-        schema = self.schema
-        return [
-            name
-            for name in schema.relations
-            if typed.owner in (*schema.superrelations(name), *schema.superrelations(schema.mirrors.get(name, name)))
-        ]
+        return [name for name in self.schema.relations if typed.owner in self.schema.attribute_owners(name)]
 
     def _signals(self, obligation: o.Obligation) -> Iterator[Signal]:
         match obligation:
             case o.Typed(on_links=True):
                 yield from (Signal("type", name) for name in self.carriers(obligation))
             case o.Typed(_, owner, attribute):
-                yield from [Signal("label", owner), Signal("key", attribute.name)]
+                yield from [Signal("label", owner), member_key(owner, attribute.name)]
             case o.Unique(_, owner, keys):
-                yield from [Signal("label", owner), *(Signal("key", key) for key in keys)]
+                yield from [Signal("label", owner), *(member_key(owner, key) for key in keys)]
             case o.Exclusive(_, classes):
                 yield from (Signal("label", name) for name in classes)
-            case o.EndClass(_, relation, _, classes) | o.Counted(_, relation, _, classes):
+            case o.EndClass(_, relation, _, classes):
+                yield from [Signal("type", relation), *map(lost_label, classes)]
+            case o.Counted(_, relation, _, classes):
                 yield from [Signal("type", relation), *(Signal("label", name) for name in classes)]
             case o.Acyclic(_, relation) | o.OnePerPair(_, relation):
                 yield Signal("type", relation)

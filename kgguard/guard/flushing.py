@@ -30,7 +30,12 @@ def flush(
         _name(new_nodes, writes.write(run, rows)["new_nodes"], by_element)
         rows, new_nodes = defaultdict(list), []
     rows["new_links"] = [
-        (link.start.element, link.end.element, link.type, {**link.state.properties, **_link_marks(link)})
+        (
+            link.start.element,
+            link.end.element,
+            link.type,
+            {**writes.sendable(link.state.properties), **_link_marks(link)},
+        )
         for link in new_links
         if link.state
     ]
@@ -44,7 +49,9 @@ def _plan_node(node: NodeRecord, rows: dict[str, list[Any]], new: list[NodeRecor
     if state is None:
         rows["deleted_nodes"] += [(node.element,)] if stored else []
     elif stored is None:
-        rows["new_nodes"].append(([GUARDED, *state.labels], {**state.properties, **_node_marks(node, state)}))
+        rows["new_nodes"].append(
+            ([GUARDED, *state.labels], {**writes.sendable(state.properties), **_node_marks(node, state)})
+        )
         new.append(node)
     elif not (node.marked and same_node(stored, state)):
         properties = {**_edits(stored.properties, state.properties), **_node_marks(node, state)}
@@ -67,7 +74,7 @@ def _plan_link(link: LinkRecord, rows: dict[str, list[Any]], new: list[LinkRecor
 
 
 def _edits(before: Properties, after: Properties) -> Properties:
-    return {key: after.get(key) for key in changed_keys(before, after)}
+    return {key: writes.sendable(after.get(key)) for key in changed_keys(before, after)}
 
 
 def _node_marks(node: NodeRecord, state: NodeState) -> Properties:

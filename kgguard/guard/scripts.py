@@ -1,8 +1,9 @@
 """A whole text as one command: a guarded transaction, a read, or Neo4j's own schema commands."""
 
 from collections.abc import Callable, Sequence
+from contextlib import closing
 
-from kgguard.guard.capture import StatementKind, classify, run_read
+from kgguard.guard.capture import StatementKind, classify, run_command, run_read
 from kgguard.guard.engine import Engine
 from kgguard.guard.options import WriteOptions
 from kgguard.guard.outside import begin_history
@@ -57,7 +58,9 @@ def query(engine: Engine, source: Source, parameters: Parameters) -> Rows:
     with placed(statement):
         if classify(statement.text, database) is not StatementKind.READ:
             raise InputError("not-a-query", "This statement writes, and a query only reads.", hint="Use run.")
-        return engine.retrying(lambda: rows_of(run_read(database.read, statement.text, parameters), database.read))
+        return engine.retrying(
+            lambda: rows_of(run_read(database.read, statement.text, parameters, database), database.read)
+        )
 
 
 def _neo4j_command(engine: Engine, statement: Statement) -> Cypher | None:
@@ -81,6 +84,7 @@ def _run_commands(engine: Engine, commands: Sequence[Cypher], parameters: Parame
         if any(token.is_name and is_reserved(token.value) for token in tokenize(Source("", command.text))):
             raise InputError("reserved-name", "Names that start with _Kg, _KG or _kg are kgguard's own.", at=command.at)
     for command in commands:
-        with placed(command):
-            engine.database.run(command.text, parameters)
+        with placed(command), closing(engine.database.begin()) as transaction:
+            run_command(transaction.run, command.text, parameters)
+            transaction.commit()
     return Outcome(version=engine.current_program()[0].version, changed=False)

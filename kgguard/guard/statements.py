@@ -42,9 +42,16 @@ def run_cypher(work: Work, statement: Cypher, parameters: Parameters) -> Answer:
         if kind is StatementKind.SCHEMA:
             raise neo4j_command_in_transaction()
         if kind is StatementKind.READ:
-            return run_read(work.ledger.query, statement.text, parameters)
+            return run_read(work.ledger.query, statement.text, parameters, work.transaction.database)
         work.ledger.flush()
-        captured = run_write(work.transaction, statement.text, parameters, work.ledger.by_element, work.settings.notify)
+        captured = run_write(
+            work.transaction,
+            statement.text,
+            parameters,
+            work.ledger.by_element,
+            work.settings.notify,
+            work.schema.mirrors,
+        )
     work.absorb(captured)
     work.wrote()
     return captured.answer

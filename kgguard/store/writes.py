@@ -1,12 +1,17 @@
 """The guard's own writes. Labels and types are values, so the statements do not depend on the ontology."""
 
 from collections.abc import Mapping, Sequence
+from datetime import UTC
 from functools import cache
 from typing import Any
+
+import pytz
+from neo4j.time import DateTime
 
 from kgguard.store.head import Run
 
 _BATCH = 20_000
+_PLAIN = frozenset({str, int, float, bool, type(None)})
 _NODE = "MATCH (n) WHERE elementId(n) = row[0]"
 _LINK = "MATCH ()-[r]->() WHERE elementId(r) = row[0]"
 _PARTS = {
@@ -20,6 +25,15 @@ _PARTS = {
     "versions": "CREATE (v:_KgMeta:_KgVersion) SET v = row",
     "head": "MATCH (head:_KgHead) SET head += row",
 }
+
+
+def sendable(value: Any) -> Any:
+    """The driver reads the offset Z as the zone UTC, and would send it back as that, which Cypher holds unequal."""
+    if type(value) is dict:
+        return value if _PLAIN.issuperset(map(type, value.values())) else {k: sendable(v) for k, v in value.items()}
+    if type(value) is list:
+        return list(map(sendable, value))
+    return value.replace(tzinfo=UTC) if type(value) is DateTime and value.tzinfo is pytz.UTC else value
 
 
 def write(run: Run, rows: Mapping[str, Sequence[Any]]) -> dict[str, list[str]]:

@@ -52,7 +52,7 @@ def test_a_refusal_names_the_constraint_its_place_and_the_nodes(clinic, driver):
     before, statement = everything(driver), "CREATE (:Girl {id: 'a', name: 'Alice', age: 30})"
     ran = clinic("run", statement)
     assert (ran.code, ran.out) == (1, "")
-    for part in ("young", "schema.kg:4:12", "Alice is too old", '(:Girl {id: "a"})', "30", "< 18"):
+    for part in ("young", "schema.kg:4:12", "Alice is too old", '(:Girl {id: "a"})', "is 30", "less than 18"):
         assert part in ran.err
     ran = clinic("run", statement, "--json")
     (violation,) = ran.json["violations"]
@@ -119,7 +119,7 @@ def test_a_parameter_without_a_type_is_json_or_else_a_string(cli):
         (["ida", "--from", "0", "--watch", "hom"], 2, "Did you mean home?"),
         (["import", "schema.kg"], 2, "--as"),
         (["log", "--password", "wrong-secret"], 3, "refused the login"),
-        (["log", "--uri", "http://127.0.0.1"], 2, "not valid"),
+        (["log", "--uri", "nonsense://x"], 2, "not valid"),
     ],
 )
 def test_a_failure_has_its_exit_code_and_one_json_document(clinic, driver, arguments, code, said):
@@ -246,7 +246,7 @@ def test_text_from_the_graph_cannot_steer_the_terminal(clinic):
         clinic("run", "CREATE (:Girl {id: $x, name: $x})", "-p", f"x={hostile}", "-m", hostile, "--tag", hostile),
         clinic("run", "MATCH (g:Girl) SET g.age = 99"),
         clinic("query", f"MATCH (g:Girl) RETURN g, g.name AS `{hostile}`"),
-        clinic("run", f"CLASS `{hostile}` IS"),
+        clinic("run", f"CLASS A IS `{hostile}`"),
         clinic("log"),
         clinic("diff", "1", "2"),
     ]

@@ -4,6 +4,7 @@ from kgguard.language.parse import parse
 from kgguard.model.source import Source
 from kgguard.model.states import same_value
 from kgguard.store.literals import reader_for
+from kgguard.store.writes import sendable
 
 
 def reader(kind):
@@ -37,7 +38,7 @@ def reader(kind):
 def test_a_text_is_read_as_neo4j_reads_it(bare_driver, kind, text, cypher):
     value = reader(kind)(text)
     same = f"RETURN $value = {cypher} AND valueType($value) = valueType({cypher}), $value"
-    ((is_same, echoed),) = bare_driver.execute_query(same, value=value).records
+    ((is_same, echoed),) = bare_driver.execute_query(same, value=sendable(value)).records
     assert is_same
     assert same_value(value, echoed), "or else importing it again would look like a change"
 

@@ -51,8 +51,8 @@ PROPERTIES = st.dictionaries(st.sampled_from(["id", "name", "x y", "a\\b"]), VAL
 def test_any_graph_satisfies_its_draft(kg, driver, neo4j_server, nodes, links):
     wipe(driver, neo4j_server.database)
     driver.execute_query(
-        """UNWIND $nodes AS row CREATE (n:$(row[0])) SET n = row[1] WITH collect(n) AS all
-        UNWIND $links AS row WITH row, all[row[0] % size(all)] AS a, all[row[2] % size(all)] AS b
+        """UNWIND $nodes AS row CREATE (n:$(row[0])) SET n = row[1] WITH collect(n) AS made
+        UNWIND $links AS row WITH row, made[row[0] % size(made)] AS a, made[row[2] % size(made)] AS b
         CREATE (a)-[r:$(row[1])]->(b) SET r = row[3]""",
         nodes=nodes,
         links=links,

@@ -213,3 +213,9 @@ def test_parameters_have_types_and_defaults(kg, driver, family):
     for arguments, said in [({"id": 5}, "of type STRING"), ({}, r"\$id"), ({"id": "d", "aeg": 2}, "age")]:
         with pytest.raises(kgguard.InputError, match=said):
             kg.call("add", arguments)
+
+
+def test_a_mirror_gets_a_time_that_cypher_holds_equal(kg, driver, family):
+    family("", "CREATE (:Girl {id: 'a'})-[:LIVES_WITH {at: datetime('2020-01-01T00:00Z')}]->(:Adult {id: 'b'})")
+    text = "MATCH ()-[r:LIVES_WITH {at: datetime('2020-01-01T00:00Z')}]->() RETURN count(r) AS links"
+    assert kg.query(text).rows == [{"links": 2}]

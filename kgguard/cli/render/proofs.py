@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from kgguard.cli.render.values import count, more, one_line, whole
+from kgguard.cli.render.values import count, more, one_line, remarks, whole
 from kgguard.cli.screen import Line, Styled
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def proofs_lines(proofs: "Proofs", *, with_cypher: bool = True) -> Iterator[Line
                 yield from _verdict_lines(verdict, with_cypher)
         for approximated in dict.fromkeys(each for verdict in verdicts for each in verdict.approximated):
             yield [Styled(f"         approximated on the safe side: {approximated}", "faint")]
-    yield from ([Styled("warning: ", "caution"), warning] for warning in proofs.warnings)
+    yield from remarks("warning", proofs.warnings)
     statuses: Counter[str] = Counter(verdict.status for verdict in proofs.results)
     totals = ", ".join(f"{statuses[status]:,} {status}" for status in _STYLES if statuses[status])
     yield f"{count(len(proofs.results), 'verdict')} at the level {proofs.level}{': ' * bool(totals)}{totals}."

@@ -23,6 +23,11 @@ def more(total: int, shown: int, advice: str, indent: str = "  ") -> Iterator[Li
         yield [Styled(f"{indent}... and {total - shown:,} more. {advice}", "faint")]
 
 
+def remarks(kind: str, texts: Sequence[str]) -> Iterator[Line]:
+    for text in texts:
+        yield [Styled(f"{kind}: ", "caution"), text]
+
+
 def whole(value: Any) -> str:
     """In Cypher's notation, and never cut short."""
     match value:
@@ -57,7 +62,8 @@ def fact_lines(sign: str, facts: Sequence[r.Fact], indent: str = "  ") -> Iterat
             labels = (describe.name(fact.label) for fact in group if isinstance(fact, r.LabelFact))
             yield [mark, f"{node(subject)} is {', '.join(labels)}"]
         else:
-            yield from ([mark, _fact(fact)] for fact in group)
+            for fact in group:
+                yield [mark, _fact(fact)]
 
 
 def row_lines(columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> Iterator[Line]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from kgguard.cli.render.values import count, more, node, one_line
+from kgguard.cli.render.values import count, more, node, one_line, remarks
 from kgguard.cli.screen import Line, Styled
 from kgguard.model.results import Audit, Rejected, Violation
 
@@ -52,4 +52,4 @@ def audit_lines(audit: Audit) -> Iterator[Line]:
             yield from violation_lines(violations, total, style, "--limit N lists more.")
     if any(violation.constraint in ("history", "inference") for violation in audit.violations):
         yield "`kgguard adopt` records outside writes as a version, and restores the inferences."
-    yield from ([Styled("note: ", "caution"), note] for note in audit.notes)
+    yield from remarks("note", audit.notes)

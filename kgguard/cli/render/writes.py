@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from kgguard.cli.render.values import count, fact_lines, more, row_lines
+from kgguard.cli.render.values import count, fact_lines, more, remarks, row_lines
 from kgguard.cli.render.violations import SHOWN, violation_lines
 from kgguard.cli.screen import Line, Styled
 from kgguard.model.results import DeclarationFact, Detached, Outcome, Summary
@@ -36,7 +36,7 @@ def outcome_lines(outcome: Outcome, shown: int = SHOWN) -> Iterator[Line]:
         yield from violation_lines(outcome.warnings[:shown], outcome.warnings_total, "caution", _ALL)
     if summary.tolerated:
         yield [Styled(f"The baseline tolerates {count(summary.tolerated, 'violation')}.", "faint")]
-    yield from ([Styled("note: ", "caution"), note] for note in outcome.notes)
+    yield from remarks("note", outcome.notes)
 
 
 def detached_lines(detached: Detached) -> Iterator[Line]:

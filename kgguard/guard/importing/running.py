@@ -18,6 +18,7 @@ from kgguard.model.errors import Error, InputError, Unavailable
 from kgguard.model.results import Outcome
 from kgguard.model.schema import Schema
 from kgguard.store.journal import Journal
+from kgguard.store.writes import sendable
 
 Step = Callable[[Work, range], None]
 """Writes the rows with these numbers, counted over all files."""
@@ -81,7 +82,7 @@ class Import:
         attributes = schema.attributes(self.as_class) if self.as_class else {}
         for table in tables:
             typed = typed_rows(table, property_columns(table, attributes), attributes)
-            rows += [(f"{table.name}:{line}", row) for (line, _), row in zip(table.rows, typed, strict=True)]
+            rows += [(f"{table.name}:{line}", sendable(row)) for (line, _), row in zip(table.rows, typed, strict=True)]
         return lambda work, numbers: each.run(work, rows[numbers.start : numbers.stop])
 
     def _by_key(self, tables: Sequence[Table], schema: Schema, size: int) -> Step:
