@@ -41,7 +41,7 @@ def scrub(value: Any) -> None:
         elif isinstance(found, list):
             pending += found
         elif isinstance(found, dict):
-            # A mask has the name of the id as its value. Any other entry is one that the user asked for by name.
+            # A mask has the name of the id as its value. Any other entry is from a map of the user's.
             for key in (ID, INFERRED):
                 if type(found.get(key)) is str and found[key] == ID:
                     del found[key]

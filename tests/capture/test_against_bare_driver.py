@@ -1,45 +1,65 @@
-"""Results, errors, counters and the graph equal the bare driver's, and the captured difference is the true one."""
+"""Results, errors, counters and the graph equal the bare driver's, and the journal is the true difference."""
 
-from collections.abc import Iterable
-from itertools import groupby
-from pathlib import Path
+import os
+import traceback
 
 import pytest
 
-from kgguard.compiler.instrument import instrument
-from kgguard.language.outline.tree import Form
+from kgguard import wrap
+from kgguard.store import indexes
 from kgguard.store.database import Database
-from tests.capture.comparing import add_bookkeeping, build, run_bare, run_captured
-from tests.capture.scenarios import STATEMENTS, Scenario, own_scenarios, tck_scenarios
+from tests.capture.comparing import Bench, run_each
+from tests.capture.scenarios import STATEMENTS, own_scenarios, tck_scenarios
+
+WAYS = [("wrap", True), ("run", False)]
+if os.environ.get("KGGUARD_TEST_LONG"):
+    WAYS += [("wrap", False), ("run", True)]
 
 
-def compare_all(database: Database, scenarios: Iterable[Scenario]) -> int:
-    count = 0
-    for setup, group in groupby(scenarios, key=lambda scenario: scenario.setup):
-        build(database, setup)
-        expected = [(scenario, run_bare(database, scenario)) for scenario in group]
-        add_bookkeeping(database)
-        for scenario, bare in expected:
-            try:
-                assert scenario.fails in (None, bare.error is not None), bare.error
-                assert bare.error or all(instrument(text).form is not Form.UNKNOWN for text in scenario.statements)
-                assert run_captured(database, scenario) == bare
-            except Exception as failure:
-                failure.add_note(f"{scenario.name}: {scenario.statements}")
-                raise
-            count += 1
-    return count
+@pytest.fixture(params=WAYS, ids=lambda way: f"{way[0]}-{'inferring' if way[1] else 'plain'}")
+def bench(request, driver):
+    with driver.session() as session:
+        yield Bench(driver, session, route=request.param[0], inferring=request.param[1])
+
+
+def compare_all(bench, scenarios):
+    failures = []
+    for scenario in scenarios:
+        try:
+            bench.compare(scenario)
+        except Exception:
+            failures.append(f"{scenario.name}: {scenario.statements}\n{traceback.format_exc(-2)}")
+    if failures:
+        pytest.fail("\n".join(failures), pytrace=False)
 
 
 @pytest.mark.parametrize("path", sorted(STATEMENTS.glob("*.txt")), ids=lambda path: path.stem)
-def test_statements(database: Database, path: Path, has_cypher_25: bool) -> None:
-    scenarios = list(own_scenarios(path))
+def test_statements(bench, path, has_cypher_25):
     if path.stem == "cypher25" and not has_cypher_25:
         pytest.skip("the server has no Cypher 25; set KGGUARD_NEO4J_RELEASE to a 2026 release")
-    assert compare_all(database, scenarios) == len(scenarios) > 0
+    scenarios = list(own_scenarios(path))
+    assert scenarios
+    compare_all(bench, scenarios)
 
 
-def test_opencypher_scenarios(database: Database, shared: Path) -> None:
+def test_opencypher_scenarios(bench, shared):
     scenarios = [one for path in sorted((shared / "data" / "tck").rglob("*.feature")) for one in tck_scenarios(path)]
+    assert len(scenarios) > 100
     # Those with the same graph share one set-up.
-    assert compare_all(database, sorted(scenarios, key=lambda scenario: scenario.setup)) > 100
+    compare_all(bench, sorted(scenarios, key=lambda scenario: scenario.setup))
+
+
+def test_catalogues(driver, kg):
+    """An index lists its label even if no node has it, so here the bare run comes before kgguard has any."""
+    scenarios = list(own_scenarios(STATEMENTS.parent / "catalogues.txt"))
+
+    def outcomes(through):
+        with through.session() as session:
+            return {one.statements: run_each(session, one, {}) for one in scenarios}
+
+    indexes.drop_all(Database(driver))
+    driver.execute_query(scenarios[0].setup[0])
+    expected = outcomes(driver)
+    assert [one.fails for one in scenarios] == [outcome.error is not None for outcome in expected.values()]
+    kg.apply(text="CLASS A { id :: INTEGER KEY }")
+    assert outcomes(wrap(driver)) == expected

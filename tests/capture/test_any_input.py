@@ -40,7 +40,7 @@ def test_any_text_gives_a_plan_or_a_diagnostic(text: str) -> None:
         return
     if plan.form is Form.QUERY:
         assert tokenize(Source("rewritten", plan.text))
-    else:
+    elif plan.form is not Form.SHOW:
         assert plan.text == text
 
 

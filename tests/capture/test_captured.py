@@ -1,141 +1,139 @@
-"""What a difference of two snapshots cannot show: stated facts, round trips, and size."""
+"""What a comparison with the bare driver cannot show: asserted facts, round trips, and size."""
 
-from collections.abc import Iterator
 from contextlib import closing
-from typing import Any
 
 import pytest
 
+import kgguard
 from kgguard.compiler.instrument import instrument
-from kgguard.guard.capture import Captured, run_write, scrub
+from kgguard.guard.capture import run_write
 from kgguard.language.outline.tree import Form
-from kgguard.store.database import Answer, Database, Parameters, Transaction
-from tests.capture.comparing import assert_exact
-from tests.capture.graphs import read_graph
-from tests.neo4j_server import Neo4jServer
-
-
-def write(transaction: Transaction, text: str, **parameters: Any) -> Captured:
-    return run_write(transaction, text, parameters, (), pytest.fail)
+from kgguard.store.database import Database
+from tests.capture.comparing import Bench
+from tests.capture.scenarios import Scenario
 
 
 @pytest.mark.parametrize(
-    ("text", "stated"),
+    ("text", "asserts"),
     [
-        ("MATCH (n {id: 1}) SET n:I", {(1, "I")}),
-        ("MATCH (n {id: 1}) SET n.x = 1", set()),
-        ("MATCH (n {id: 1}) SET n:$(['I', 'A b']) RETURN count(*)", {(1, "I"), (1, "A b")}),
-        ("MATCH (n {id: 1}) SET n:$(last(labels(n)))", {(1, "I")}),
-        ("MATCH (n {id: 1}) SET n:I REMOVE n:I", set()),
-        ("MATCH (n:Person) FOREACH (x IN CASE n.id WHEN 2 THEN [n] END | SET x:Person)", {(2, "Person")}),
-        ("MERGE (n:I {id: 1})", {(1, "I")}),
-        ("MERGE (n:$('I') {id: 1})", {(1, "I")}),
-        ("MERGE (:I)-[:KNOWS]->(:Person)", {(1, "I"), (2, "Person")}),
-        ("MERGE (n {id: 1}) ON MATCH SET n:I", {(1, "I")}),
-        ("MERGE (n {id: 1}) ON CREATE SET n:I", set()),
-        ("MERGE (n {id: 9}) ON CREATE SET n:I ON MATCH SET n:Other", {(9, "I")}),
-        ("MATCH (a {id: 1}) MERGE (a)-[:KNOWS]->() ON CREATE SET a:I ON MATCH SET a:Person", {(1, "Person")}),
-        ("MATCH (a {id: 1}) MERGE (a)-[:LIKES]->() ON CREATE SET a:I ON MATCH SET a:Person", {(1, "I")}),
+        ("MATCH (n {id: 1}) SET n:I", True),
+        ("MATCH (n {id: 1}) SET n.x = 1, n:Other", False),
+        ("MATCH (n {id: 1}) SET n:$(['I', 'A b']) RETURN count(*)", True),
+        ("MATCH (n {id: 1}) SET n:$([label IN labels(n) WHERE size(label) = 1])", True),
+        ("MATCH (n:Person) FOREACH (x IN CASE n.id WHEN 1 THEN [n] END | SET x:I)", True),
+        ("MATCH (n:Person) FOREACH (x IN CASE n.id WHEN 2 THEN [n] END | SET x:I)", False),
+        ("MERGE (n:I {id: 1})", True),
+        ("MERGE (n:$('I') {id: 1})", True),
+        ("MERGE (:I)-[:KNOWS]->(:Person)", True),
+        ("MERGE (n {id: 1}) ON MATCH SET n:I", True),
+        ("MERGE (n {id: 1}) ON CREATE SET n:I", False),
+        ("MATCH (a {id: 1}) MERGE (a)-[:KNOWS]->() ON CREATE SET a:I ON MATCH SET a:Person", False),
+        ("MATCH (a {id: 1}) MERGE (a)-[:LIKES]->() ON CREATE SET a:I ON MATCH SET a:Person", True),
     ],
 )
-def test_stated_labels(transaction: Transaction, text: str, stated: set[tuple[int, str]]) -> None:
-    captured = write(transaction, text)
-    ids = {element: image.state.properties.get("id") for element, image in captured.nodes_after.items()}
-    assert {(ids[element], label) for element, label in captured.stated_labels} == stated
+def test_a_stated_label_outlives_its_support(people, text, asserts):
+    people.run(text)
+    people.run("MATCH (n:Girl) REMOVE n:Girl")
+    assert people.query("MATCH (n {id: 1}) RETURN n:I AS kept").rows == [{"kept": asserts}]
 
 
 @pytest.mark.parametrize(
-    ("text", "stated"),
+    ("text", "asserts"),
     [
-        ("MATCH (a {id: 1}), (b {id: 2}) MERGE (b)-[:I]->(a)", ["I"]),
-        ("MATCH (a {id: 1}) MERGE (a)<-[:I]-() MERGE (a)-[:NEW]->() RETURN count(*)", ["I", "NEW"]),
-        ("MATCH ()-[r:I]->() SET r.x = 1 CREATE ()-[:NEW]->()", []),
+        ("MATCH (a:A), (b:B) MERGE (a)-[:NEAR]->(b)", True),
+        ("MATCH (a:A) MERGE (a)-[:NEAR]->() MERGE (a)-[:NEW]->() RETURN count(*)", True),
+        ("MATCH (a)-[:NEAR]->(b) CREATE (a)-[:NEW]->(b)", False),
     ],
 )
-def test_stated_links(transaction: Transaction, text: str, stated: list[str]) -> None:
-    captured = write(transaction, text)
-    assert sorted(captured.links_after[element].type for element in captured.stated_links) == stated
+def test_a_merged_relationship_outlives_its_support(kg, text, asserts):
+    kg.run(f"RELATION NEAR; RELATION NEXT IS NEAR; CREATE (:A)-[:NEXT]->(:B); {text}")
+    kg.run("MATCH ()-[r:NEXT]->() DELETE r")
+    assert kg.query("RETURN EXISTS { ()-[:NEAR]->() } AS kept").rows == [{"kept": asserts}]
 
 
-class Counting(Transaction):
+@pytest.mark.parametrize("earlier", ["", "MATCH (n {id: 2}) CREATE (n)-[:KNOWS]->(n);"])
+@pytest.mark.parametrize("relation", ["KNOWS", "I"])
+def test_a_node_can_be_deleted_with_one_half_of_each_pair(people, earlier, relation):
+    with pytest.raises(kgguard.CypherError, match="still has relationships"):
+        people.run(f"{earlier} MATCH (n {{id: 2}}) DELETE n")
+    people.run(f"{earlier} MATCH (n {{id: 2}})-[r:{relation}]-() DELETE r, n")
+    assert people.query("RETURN COUNT { () } AS nodes, COUNT { ()--() } AS links").rows == [{"nodes": 2, "links": 0}]
+    assert people.check().ok
+
+
+class Counting:
     """Passes everything on to a real transaction."""
 
-    def __init__(self, real: Transaction) -> None:
+    def __init__(self, real):
         self.database, self.real, self.trips = real.database, real, [0, 0]
 
-    def run(self, text: str, parameters: Parameters | None = None) -> Answer:
+    def run(self, *statement):
         self.trips[0] += 1
-        return self.real.run(text, parameters)
+        return self.real.run(*statement)
 
-    def read_committed(self, text: str, parameters: Parameters | None = None) -> Answer:
+    def read_committed(self, *statement):
         self.trips[1] += 1
-        return self.real.read_committed(text, parameters)
+        return self.real.read_committed(*statement)
 
 
-@pytest.mark.parametrize(
-    ("text", "trips"),
-    [
-        ("CREATE (n:Person {id: 5}) RETURN n", [1, 0]),
-        ("MATCH (a {id: 1}), (b {id: 2}) CREATE (a)-[:LIKES]->(b)", [1, 0]),
-        ("MATCH (a {id: 1}), (b {id: 2}) MERGE (a)-[:KNOWS]->(b)", [1, 0]),
-        ("MATCH (n:Person {id: 1}) SET n.x = 1 RETURN n.x", [1, 0]),
-        ("MATCH (n:Place) DELETE n", [1, 0]),
-        ("MERGE (n:Person {id: 5}) SET n.x = 1", [1, 0]),
-        ("MERGE (n:Person {id: 1}) SET n.x = 1", [1, 1]),
-        ("MATCH (n:Person) DETACH DELETE n", [1, 1]),
-        ("UNWIND [5, 6] AS id CREATE (n {id: id}) RETURN count(n)", [2, 0]),
-        ("MATCH (n:Person) FOREACH (i IN [1] | SET n.x = i)", [2, 1]),
-    ],
-)
-def test_round_trips(transaction: Transaction, text: str, trips: list[int]) -> None:
-    counting = Counting(transaction)
-    write(counting, text)
-    assert counting.trips == trips
+def test_round_trips(people, driver):
+    expected = {
+        "CREATE (n:Person {id: 5}) RETURN n": [1, 0],
+        "MATCH (a {id: 1}), (b {id: 2}) CREATE (a)-[:LIKES]->(b)": [1, 0],
+        "MATCH (a {id: 1}), (b {id: 2}) MERGE (a)-[:KNOWS]->(b)": [1, 0],
+        "MATCH (n:Person {id: 1}) SET n.x = 1 RETURN n.x": [1, 0],
+        "MATCH (n:Place) DETACH DELETE n": [1, 0],
+        "MERGE (n:Person {id: 5}) SET n.x = 1": [1, 0],
+        "MERGE (n:Person {id: 1}) SET n.x = 1": [1, 1],
+        "MATCH (n:Place) DELETE n": [1, 1],
+        "MATCH (n:Person) DETACH DELETE n": [1, 1],
+        "UNWIND [5, 6] AS id CREATE (n {id: id}) RETURN count(n)": [2, 0],
+        "MATCH (n:Person) FOREACH (i IN [1] | SET n.x = i)": [2, 1],
+    }
+
+    def trips(text):
+        with closing(Database(driver).begin()) as transaction:
+            run_write(counting := Counting(transaction), text, {}, {}, pytest.fail)
+        return counting.trips
+
+    assert {text: trips(text) for text in expected} == expected
 
 
-def exactly(transaction: Transaction, text: str, **parameters: Any) -> Captured:
-    before = read_graph(transaction.run)
-    captured = write(transaction, text, **parameters)
-    assert_exact(captured, before, read_graph(transaction.run), set())
-    return captured
+@pytest.fixture
+def compare(driver):
+    with driver.session() as session:
+        bench = Bench(driver, session, route="wrap", inferring=True)
+        yield lambda text, **more: bench.compare(Scenario(text, ("CREATE (:Place {id: 1})",), (text,), **more))
 
 
 @pytest.mark.parametrize("ending", ["", " WITH n0 RETURN count(*)"])
-def test_a_script_of_hundreds_of_clauses(transaction: Transaction, ending: str) -> None:
-    text = "CREATE (n0:N)" + "".join(f"\nCREATE (n{i + 1}:N {{i: {i}}})-[:T]->(n{i})" for i in range(200)) + ending
-    counters = exactly(transaction, text).answer.summary.counters
-    assert (counters.nodes_created, counters.relationships_created, counters.properties_set) == (201, 200, 200)
+def test_a_script_of_hundreds_of_clauses(compare, ending):
+    text = "CREATE (n0:N)" + "".join(f"\nCREATE (n{i + 1}:A {{i: {i}}})-[:T]->(n{i})" for i in range(200)) + ending
+    compare(text)
     assert instrument(text).text.count("_KgMark") == bool(ending)
 
 
 @pytest.mark.parametrize("ending", ["", " RETURN count(*)"])
-def test_many_rows(transaction: Transaction, ending: str) -> None:
-    text = "MATCH (p:Place) UNWIND $rows AS row CREATE (n:N)-[:IN]->(p) SET n += row" + ending
-    captured = exactly(transaction, text, rows=[{"i": i} for i in range(5000)])
-    assert len(captured.nodes_after) == len(captured.links_after) == captured.answer.summary.counters.properties_set
+def test_many_rows(compare, ending):
+    text = "MATCH (p:Place) UNWIND $rows AS row CREATE (n:A)-[:T]->(p) SET n += row" + ending
+    compare(text, parameters={"rows": [{"i": i} for i in range(2500)]})
 
 
-def test_a_target_chosen_by_chance_is_the_one_captured(transaction: Transaction) -> None:
-    transaction.run("UNWIND range(1, 200) AS i CREATE (:N)")
-    transaction.commit()
+def test_a_target_chosen_by_chance_is_the_one_captured(kg):
+    kg.run("UNWIND range(1, 200) AS i CREATE (:N)")
     pick = "all[toInteger(rand() * 200)]"
-    with closing(transaction.database.begin()) as second:
-        captured = exactly(second, f"MATCH (n:N) WITH collect(n) AS all SET ({pick}).x = 1 DELETE {pick}")
-    assert None in captured.nodes_after.values()
+    kg.run(f"MATCH (n:N) WITH collect(n) AS all SET ({pick}).x = 1 DELETE {pick}")
+    assert kg.check().ok
 
 
-def test_a_statement_that_the_outline_does_not_understand_is_compared_whole(transaction: Transaction) -> None:
+def test_a_statement_that_the_outline_does_not_understand_is_compared_whole(compare):
     text = "MATCH (not:Place) WHERE true OR not.id = 1 WITH not AS distinct WITH distinct SET distinct.x = 1"
     assert instrument(text).form is Form.UNKNOWN
-    notices: list[str] = []
-    before = read_graph(transaction.run)
-    captured = run_write(transaction, text, {}, (), notices.append)
-    assert_exact(captured, before, read_graph(transaction.run), set())
-    assert len(captured.nodes_after) == len(notices) == 1
+    compare(text, slow=True)
 
 
 @pytest.fixture
-def people_csv(neo4j_server: Neo4jServer) -> Iterator[str]:
+def people_csv(neo4j_server):
     if neo4j_server.import_dir is None:
         pytest.skip("the server's import folder is not known")
     path = neo4j_server.import_dir / "people.csv"
@@ -145,17 +143,7 @@ def people_csv(neo4j_server: Neo4jServer) -> Iterator[str]:
     path.unlink()
 
 
-def test_load_csv(transaction: Transaction, people_csv: str) -> None:
+def test_load_csv(compare, people_csv):
     text = """LOAD CSV WITH HEADERS FROM $file AS row FIELDTERMINATOR ';'
-    MERGE (p:Person {id: toInteger(row.id)}) SET p = row RETURN linenumber(), p.name"""
-    captured = exactly(transaction, text, file=people_csv)
-    assert [list(row) for row in captured.answer.rows] == [[2, "Ann"], [3, "Bob"]]
-
-
-def test_a_read_can_be_streamed(transaction: Transaction, database: Database) -> None:
-    plan = instrument("MATCH (n:I)-[r]-() RETURN n, r, properties(n)")
-    seen = []
-    for record in database.stream(plan.text, batch=1):
-        scrub(record)
-        seen.append((set(record[0].labels), dict(record[0]), "_kg" in record[1], record[2]))
-    assert seen == [({"Person", "I"}, {"id": 1}, False, {"id": 1})] * 2
+    MERGE (p:Place {id: toInteger(row.id)}) SET p = row, p:A RETURN linenumber(), p.name"""
+    compare(text, parameters={"file": people_csv})

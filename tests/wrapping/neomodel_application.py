@@ -9,7 +9,6 @@ import pytest
 from neomodel import adb, db
 
 import kgguard
-from kgguard.wrapping import wrap
 
 URI, AUTH = os.environ["URI"], (os.environ["USER_NAME"], os.environ["PASSWORD"])
 
@@ -33,7 +32,7 @@ class Pet(nm.AsyncStructuredNode):
     name = nm.StringProperty()
 
 
-db.set_connection(driver=wrap(neo4j.GraphDatabase.driver(URI, auth=AUTH), author="shop"))
+db.set_connection(driver=kgguard.wrap(neo4j.GraphDatabase.driver(URI, auth=AUTH), author="shop"))
 db.install_labels(Person)
 ann, bob, cid = Girl(number=1, name="Ann").save(), *Person.create({"number": 2}, {"number": 3})
 assert sorted(ann.labels()) == ["Girl", "Person"]
@@ -71,7 +70,7 @@ db.close_connection()
 
 
 async def main():
-    await adb.set_connection(driver=wrap(neo4j.AsyncGraphDatabase.driver(URI, auth=AUTH), author="shop"))
+    await adb.set_connection(driver=kgguard.wrap(neo4j.AsyncGraphDatabase.driver(URI, auth=AUTH), author="shop"))
     async with adb.transaction:
         await Pet(name="Rex").save()
     assert await (await Pet.nodes.get(name="Rex")).labels() == ["Pet"]

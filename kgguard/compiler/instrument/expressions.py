@@ -8,6 +8,7 @@ from kgguard.compiler.instrument.rewriter import Edit, Rewriter, Rewritten, inse
 from kgguard.compiler.instrument.scope import ELEMENTS, Holds, Scope, combined
 from kgguard.language.outline import tree
 from kgguard.language.outline.tree import Expression
+from kgguard.model.reserved import is_reserved
 
 _AGGREGATES = frozenset(
     {"avg", "collect", "count", "max", "min", "percentilecont", "percentiledisc", "stdev", "stdevp", "sum"}
@@ -67,15 +68,27 @@ class ExpressionRewriter(Rewriter, ABC):
     def _lookup(self, found: tree.Lookup, scope: Scope) -> Rewritten:
         subject = self.expression(found.subject, scope)
         edits = self.edits((index for step in found.steps for index in step.indexes), scope)
+        if subject.holds is not Holds.PLAIN:
+            edits = self._without_own_keys(found.steps, edits)
         text = self.splice(found, [replace(found.subject, subject.text), *edits])
         return Rewritten(text, Holds.PLAIN if subject.holds in ELEMENTS else combined([subject.holds]))
 
+    def _without_own_keys(self, steps: Sequence[tree.Step], index_edits: Sequence[Edit]) -> list[Edit]:
+        edits = [replace(step, f".{fragments.ABSENT}") for step in steps if _is_own_key(step)]
+        for index, edit in zip((index for step in steps for index in step.indexes), index_edits, strict=True):
+            may_be_own = not isinstance(index, tree.Constant) or index.value in fragments.OWN_KEYS
+            self.found.doubtful |= may_be_own
+            edits.append(edit._replace(text=fragments.shown_key(edit.text)) if may_be_own else edit)
+        return edits
+
     def _projection(self, found: tree.MapProjection, scope: Scope) -> Rewritten:
         subject = self.expression(found.subject, scope).holds
+        own = [step for step in found.selectors if _is_own_key(step) and subject is not Holds.PLAIN]
+        nulls = [replace(step, f"{self.original(step)[1:]}: null") for step in own]
         if found.star is not None and subject is not Holds.PLAIN:
             mask = insert(found.star.end, f", {fragments.MASK_ENTRIES}")
-            return Rewritten(self._composite(found, found.values, scope, mask).text, Holds.MASK)
-        text, holds = self._composite(found, found.values, scope)
+            return Rewritten(self._composite(found, found.values, scope, mask, *nulls).text, Holds.MASK)
+        text, holds = self._composite(found, found.values, scope, *nulls)
         return Rewritten(text, holds if subject in ELEMENTS else combined([holds, subject]))
 
     def _call(self, found: tree.Call, scope: Scope) -> Rewritten:
@@ -84,7 +97,10 @@ class ExpressionRewriter(Rewriter, ABC):
         self.found.aggregates |= name in _AGGREGATES or "." in name
         if name in ("shortestpath", "allshortestpaths"):
             return Rewritten(self.original(found), Holds.ANYTHING)
-        if len(found.arguments) != 1:
+        if name == "nullif":
+            edits, holds = self._alike(found.arguments, scope)
+            text = self.splice(found, edits)
+        elif len(found.arguments) != 1:
             text, holds = self._composite(found, found.arguments, scope)
         else:
             argument = self.expression(found.arguments[0], scope)
@@ -154,7 +170,10 @@ class ExpressionRewriter(Rewriter, ABC):
         return Rewritten(f"(NOT {condition})" if found.negated else condition, Holds.PLAIN)
 
     def label_edits(self, labels: tree.Labels | None, scope: Scope) -> list[Edit]:
-        return self.edits((label.dynamic for label in labels.labels), scope) if labels else []
+        return [edit for label in labels.labels for edit in self._label(label, scope)] if labels else []
+
+    def _label(self, label: tree.Label, scope: Scope) -> list[Edit]:
+        return [replace(label, fragments.ABSENT)] if is_hidden(label) else self.edits([label.dynamic], scope)
 
     def label_condition(self, labels: tree.Labels, variable: str, scope: Scope) -> str:
         """The label expression as a condition, because `%` alone cannot overlook the guarded label."""
@@ -166,8 +185,16 @@ class ExpressionRewriter(Rewriter, ABC):
             elif term.is_wildcard:
                 words.append(fragments.has_shown_label(variable))
             else:
-                words.append(f"{variable}:{self.splice(term, self.edits([term.dynamic], scope))}")
+                words.append(f"{variable}:{self.splice(term, self._label(term, scope))}")
         return f"({' '.join(words)})"
+
+
+def _is_own_key(step: tree.Step) -> bool:
+    return step.key is not None and step.key.value in fragments.OWN_KEYS
+
+
+def is_hidden(label: tree.Label) -> bool:
+    return label.name is not None and is_reserved(label.name.value) and label.name.value != fragments.PLACEHOLDER
 
 
 def has_wildcard(labels: tree.Labels | None) -> bool:

@@ -24,6 +24,10 @@ MARKER = "_KgMark"
 PLACEHOLDER = "_KgPlaceholder"
 """The one reserved label that users are meant to see."""
 
+ABSENT = "_kg_absent"
+"""A label and a key that nothing has. A statement that asks for one of kgguard's is given this in its place."""
+
+OWN_KEYS = (ID, INFERRED)
 MASK = ID
 MASK_ENTRIES = f"{ID}: '{MASK}', {INFERRED}: '{MASK}'"
 
@@ -66,6 +70,10 @@ def shown_labels(labels: str) -> str:
 
 def shown_keys(keys: str) -> str:
     return f"[{MEMBER} IN {keys} WHERE NOT {MEMBER} IN {_OWN_KEYS}]"
+
+
+def shown_key(key: str) -> str:
+    return f"nullIf(nullIf({key}, '{ID}'), '{INFERRED}')"
 
 
 def has_shown_label(element: str) -> str:

@@ -6,14 +6,16 @@ is enough.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
-from kgguard.compiler.instrument.expressions import ExpressionRewriter, has_wildcard
-from kgguard.compiler.instrument.fragments import MARKER
+from kgguard.compiler.instrument.expressions import ExpressionRewriter, has_wildcard, is_hidden
+from kgguard.compiler.instrument.fragments import ABSENT, MARKER
 from kgguard.compiler.instrument.rewriter import Edit, Rewritten, insert, replace
 from kgguard.compiler.instrument.scope import Holds, Scope, combined
+from kgguard.language.lexer import Token
 from kgguard.language.outline import tree
 from kgguard.language.outline.tree import LinkPattern, NodePattern, Path
-from kgguard.model.reserved import META
+from kgguard.model.reserved import META, is_reserved
 
 
 class PatternRewriter(ExpressionRewriter):
@@ -34,11 +36,22 @@ class PatternRewriter(ExpressionRewriter):
                     conditioned |= has_wildcard(part.labels)
                     edits += self._node(part, inner, scope, exposed=part.start in exposed)
                 else:
-                    edits += self.label_edits(part.labels, inner) + self.edits([part.properties, part.where], inner)
+                    edits += self.label_edits(part.labels, inner) + self._properties(part, inner)
+                    edits += self.edits([part.where], inner)
         return edits, conditioned
 
+    def _properties(self, element: NodePattern | LinkPattern, scope: Scope) -> list[Edit]:
+        """A pattern that needs a reserved name matches nothing. In a write it is refused, as an attempt to write it."""
+        found = element.properties
+        keys = [key for key in found.keys if is_reserved(key.value)] if isinstance(found, tree.MapLiteral) else []
+        for name in [*keys, *_needed_hidden_labels(element.labels)] if self.statement.writes else ():
+            self.refuse_reserved(name.value, name.start)
+        if keys and isinstance(found, tree.MapLiteral):
+            return [*(Edit(key.start, key.end, ABSENT) for key in keys), *self.edits(found.values, scope)]
+        return self.edits([found], scope)
+
     def _node(self, node: NodePattern, scope: Scope, clause_scope: Scope, *, exposed: bool) -> list[Edit]:
-        edits = self.edits([node.properties], scope)
+        edits = self._properties(node, scope)
         if not exposed and not has_wildcard(node.labels):
             return edits + self.label_edits(node.labels, scope) + self.edits([node.where], scope)
         if node.variable is not None:
@@ -74,9 +87,16 @@ class PatternRewriter(ExpressionRewriter):
 
 
 def fits_bookkeeping(node: NodePattern) -> bool:
-    """A dynamic label may be an empty list. A reserved label or key in the text asks for bookkeeping on purpose."""
+    """A dynamic label may be an empty list."""
     keyed = isinstance(node.properties, tree.MapLiteral) and bool(node.properties.keys)
     return not keyed and not (node.labels is not None and node.labels.demanding)
+
+
+def _needed_hidden_labels(labels: tree.Labels | None) -> Iterator[Token]:
+    for before, term in pairwise([None, *(labels.terms if labels else ())]):
+        negated = isinstance(before, Token) and before.word == "!"
+        if isinstance(term, tree.Label) and term.name is not None and is_hidden(term) and not negated:
+            yield term.name
 
 
 def _parts(path: Path, *, repeated: bool) -> Iterator[tuple[NodePattern | LinkPattern | Path, bool]]:

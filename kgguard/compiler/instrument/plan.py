@@ -32,6 +32,8 @@ class Plan:
     alters: bool = False
     """It may change the labels or properties of what existed before."""
     detaches: bool = False
+    deletes_alone: bool = False
+    """It has a DELETE without DETACH."""
     rewrites_own_keys: bool = False
     """It writes a whole map, with the element's own bookkeeping put in."""
     borrows_label: bool = False

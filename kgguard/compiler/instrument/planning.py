@@ -83,6 +83,7 @@ def _rewrite(source: Source, statement: Statement, query: Query, *, borrows_labe
         marks=found.marks,
         alters=found.alters,
         detaches=found.detaches,
+        deletes_alone=found.deletes_alone,
         rewrites_own_keys=found.rewrites_own_keys,
         borrows_label=borrows_label,
         written_maps=tuple(dict.fromkeys(found.written_maps)),

@@ -49,6 +49,8 @@ class QueryRewriter(ProcedureRewriter):
             if updating:
                 changes, notes = self.run(run, scope)
                 edits += [*changes, insert(run[-1].end, self.marker(notes) + " ")]
+                # Neo4j computes a CASE inside a marker into a variable of its own, which `*` would show.
+                scope.cluttered = True
                 continue
             for clause in run:
                 if isinstance(clause, tree.Projection):

@@ -33,6 +33,7 @@ class Findings:
     marks: bool = False
     alters: bool = False
     detaches: bool = False
+    deletes_alone: bool = False
     rewrites_own_keys: bool = False
     merges_unlabelled: bool = False
     aggregates: bool = False

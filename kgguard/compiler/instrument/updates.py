@@ -131,6 +131,7 @@ class UpdateRewriter(AssignmentRewriter):
 
     def _delete(self, clause: tree.Delete, scope: Scope, notes: Notes) -> str:
         self.found.detaches |= clause.detaches
+        self.found.deletes_alone |= not clause.detaches
         values = [self.expression(target, scope) for target in clause.targets]
         variables = [self.spelled(target) for target in clause.targets if isinstance(target, tree.Variable)]
         if len(variables) == len(values):

@@ -38,3 +38,11 @@ def refuse_bookkeeping_nodes(captured: Captured) -> None:
     for images in (captured.nodes_before, captured.nodes_after):
         if any(image is not None and META in image.state.labels for image in images.values()):
             raise reserved_name(META)
+
+
+def forget_loose_links(captured: Captured) -> None:
+    """A relationship whose end is deleted never commits: a later statement deletes it, or Neo4j refuses."""
+    for element, link in captured.links_after.items():
+        if link is not None and any(captured.nodes_after.get(end, link) is None for end in (link.start, link.end)):
+            captured.links_after[element] = None
+            captured.stated_links.discard(element)

@@ -32,7 +32,8 @@ def original_error(failure: CypherError, database: Database | None, text: str, p
     """What to raise when the rewritten form of `text` has failed."""
     if (name := refused_name(failure.message)) is not None:
         return reserved_name(name)
-    if database is not None and _has_position(failure) and instrument(text).text != text:
+    plan = instrument(text)
+    if database is not None and plan.text != text and (plan.doubtful or _has_position(failure)):
         try:
             explain(database, text, parameters)
         except CypherError as original:

@@ -69,7 +69,7 @@ def read_before(
                 nodes.append(columns[0])
     nodes = [element for element in nodes if element not in captured.nodes_before]
     detached = []
-    if plan.detaches and counters.relationships_deleted:
+    if plan.deletes_alone or (plan.detaches and counters.relationships_deleted):
         detached = [element for element, image in captured.nodes_after.items() if image is None]
     if nodes or links or detached:
         _read_committed(captured, transaction, known, {"nodes": nodes, "links": links, "detached": detached})

@@ -1,15 +1,17 @@
 """Runs one statement of the user's."""
 
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from kgguard.compiler.instrument import Plan, instrument
 from kgguard.compiler.instrument.fragments import reserved_name
 from kgguard.compiler.instrument.notes import COLLECT_MARKERS
-from kgguard.guard.capture.changes import Captured, refuse_bookkeeping_nodes
+from kgguard.guard.capture.changes import Captured, forget_loose_links, refuse_bookkeeping_nodes
 from kgguard.guard.capture.comparison import compare, take_snapshot
 from kgguard.guard.capture.errors import original_error
 from kgguard.guard.capture.kinds import judge
 from kgguard.guard.capture.knowledge import knowledge_of
+from kgguard.guard.capture.leftovers import delete_leftovers
 from kgguard.guard.capture.reports import Report, is_complete, read_after, read_before
 from kgguard.model.errors import CypherError, InputError
 from kgguard.model.reserved import GUARDED, ID, INFERRED, META, is_reserved
@@ -33,9 +35,17 @@ def run_read(run: Run, text: str, parameters: Parameters, database: Database | N
 
 
 def run_write(
-    transaction: Transaction, text: str, parameters: Parameters, known: Container[str], notify: Callable[[str], None]
+    transaction: Transaction,
+    text: str,
+    parameters: Parameters,
+    known: Mapping[str, Any],
+    notify: Callable[[str], None],
+    mirrors: Mapping[str, str] | None = None,
 ) -> Captured:
-    """`known` has every element that the transaction has written before. After an error it has to be rolled back."""
+    """`known` has the record of every element that the transaction has written before.
+
+    After an error the transaction has to be rolled back.
+    """
     plan, opaque = instrument(text), judge(text, transaction.database).opaque
     _refuse_reserved_keys(plan, parameters)
     before = None
@@ -45,6 +55,7 @@ def run_write(
     answer, report = _run_reporting(transaction, plan, text, parameters)
     captured = Captured(answer)
     read_after(captured, report)
+    deleted = {element for element, image in captured.links_after.items() if image is None}
     if before is not None:
         compare(captured, before, take_snapshot(transaction), known)
     else:
@@ -56,6 +67,9 @@ def run_write(
             "The statement wrote more than kgguard could follow.",
             hint="Split it into simpler statements, and please report it.",
         )
+    if plan.deletes_alone and answer.summary.counters.nodes_deleted:
+        delete_leftovers(captured, deleted, transaction, known, mirrors or {})
+    forget_loose_links(captured)
     return captured
 
 

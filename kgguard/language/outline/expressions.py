@@ -204,14 +204,15 @@ class ExpressionParser(PatternParser):
         return self.ahead(2) in (".", "}") or (self.ahead(2) != "(" and self.ahead(3) in (":", ",", "}"))
 
     def _projection(self) -> Expression:
-        subject, star = self.variable(), None
+        subject, star, selectors = self.variable(), None, []
         values: list[Expression] = []
         self.expect("{")
         while not self.accept("}"):
             if self.accept(".", "*"):
                 star = self.tokens[self.index - 1]
-            elif self.accept("."):
-                self.name()
+            elif self.word == ".":
+                dot, key = self.take(), self.name()
+                selectors.append(tree.Step(dot.start, key.end, key, []))
             elif self.ahead() == ":":
                 self.index += 2
                 values.append(self.expression())
@@ -219,7 +220,7 @@ class ExpressionParser(PatternParser):
                 values.append(self.variable())
             if self.word != "}":
                 self.expect(",")
-        return tree.MapProjection(subject.start, self.end, subject, star, values)
+        return tree.MapProjection(subject.start, self.end, subject, star, selectors, values)
 
     def _map(self) -> Expression:
         found = tree.MapLiteral(self.take().start, 0, [], [])

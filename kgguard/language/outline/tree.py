@@ -50,6 +50,7 @@ class MapLiteral(Expression):
 class MapProjection(Expression):
     subject: Variable
     star: Token | None
+    selectors: list["Step"]
     values: list[Expression]
 
 
