@@ -34,6 +34,9 @@ class OlderGraph:
         own = self._restored.properties
         return own[link.id] if link.id in own else self._newer.link_properties(link)
 
+    def estimate(self, label: str | None) -> int:
+        return self._newer.estimate(label)
+
     def nodes(self, label: str | None) -> list[int]:
         own = (node for node, state in self._states.items() if state and (not label or label in state.labels))
         return [*(node for node in self._newer.nodes(label) if node not in self._states), *own]

@@ -10,7 +10,7 @@ waits until all that its bookmark covers shows whole. `Database` hands each stat
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Set
+from collections.abc import Callable, Collection, Mapping, Set
 from typing import TypeVar
 
 from kgguard.evaluator import LinkRef
@@ -33,19 +33,23 @@ class Restored:
     def __init__(self) -> None:
         self.mentioned: set[int] = set()
         self.properties: dict[int, Properties] = {}
+        self._ends: set[int] = set()
         self._at: dict[tuple[int, bool], list[LinkRef]] = defaultdict(list)
 
     def note(self, change: LinkChange, properties: Properties | None) -> None:
         """Only the first mention counts. Without `properties`, it did not exist."""
         if change.id not in self.mentioned:
             self.mentioned.add(change.id)
+            self._ends.update((change.start, change.end))
             if properties is not None:
                 link = LinkRef(*change[:4])
                 self.properties[link.id] = properties
                 self._at[link.start, True].append(link)
                 self._at[link.end, False].append(link)
 
-    def over(self, underneath: Iterable[LinkRef], node: int, types: tuple[str, ...], outgoing: bool) -> list[LinkRef]:
+    def over(self, underneath: list[LinkRef], node: int, types: tuple[str, ...], outgoing: bool) -> list[LinkRef]:
+        if node not in self._ends:
+            return underneath
         own = (link for link in self._at.get((node, outgoing), ()) if not types or link.type in types)
         return [*(link for link in underneath if link.id not in self.mentioned), *own]
 
@@ -78,6 +82,10 @@ class PastGraph:
     def link_properties(self, link: LinkRef) -> Properties:
         return self._properties[link.id] if link.id in self._properties else self._restored.properties[link.id]
 
+    def estimate(self, label: str | None) -> int:
+        """How many nodes have the label now."""
+        return neighbours.count_labelled(self._journal.run, label)
+
     def nodes(self, label: str | None) -> list[int]:
         if label not in self._members:
             self._learn(self._read(lambda: neighbours.nodes_labelled(self._journal.run, label))[0])
@@ -98,7 +106,7 @@ class PastGraph:
         disturbed = self._gather([node for node in found if self._states.get(node)], types, outgoing, found)
         self._gather(disturbed, types, outgoing, found)
         for node, links in found.items():
-            fan[node] = self._restored.over(links, node, types, outgoing)
+            fan[node] = self._restored.over(list(links), node, types, outgoing)
 
     def _gather(
         self, nodes: list[int], types: tuple[str, ...], outgoing: bool, found: dict[int, set[LinkRef]]
@@ -128,8 +136,9 @@ class PastGraph:
             try:
                 return read(), self._catch_up()
             except (CypherError, Unavailable):
-                # Neo4j may fail a statement from under which a commit deletes something.
-                if not self._catch_up():
+                # Neo4j may fail a statement from under which a commit deletes something. A failure has no bookmark,
+                # so it can take a second look to see that commit.
+                if not (self._catch_up() or self._catch_up()):
                     raise
         return read(), self._catch_up()
 

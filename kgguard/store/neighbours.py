@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from kgguard.language.print_formulas import name
-from kgguard.model.reserved import ID, INFERRED
+from kgguard.model.reserved import GUARDED, ID, INFERRED
 from kgguard.model.states import NodeState, Properties
 from kgguard.store.head import Run
 from kgguard.store.images import node_image
@@ -45,6 +45,11 @@ def hops_from(
 def nodes_labelled(run: Run, label: str | None) -> dict[int, NodeState]:
     text = f"CYPHER 5 MATCH (m:_Kg{'' if label is None else ':' + name(label)}) RETURN collect({_NODE})"
     return _states(run(text, None).rows[0][0])
+
+
+def count_labelled(run: Run, label: str | None) -> int:
+    """Neo4j keeps this number, so it costs nothing."""
+    return int(run(f"CYPHER 5 MATCH (n:{name(label or GUARDED)}) RETURN count(n)", None).rows[0][0])
 
 
 def _states(columns: Sequence[Sequence[object]]) -> dict[int, NodeState]:

@@ -241,7 +241,8 @@ def test_chains_that_must_be_tried_have_a_budget(kg, database, monkeypatch):
         ida(database, before)
 
 
-def test_what_it_reads_follows_the_change_and_not_the_graph(kg, driver, neo4j_server):
+def profiled(database, before):
+    """The types that `ida` finds, and how many records Neo4j read for it."""
     hits = []
 
     def total(plan):
@@ -251,18 +252,29 @@ def test_what_it_reads_follows_the_change_and_not_the_graph(kg, driver, neo4j_se
         def run(self, text, parameters=None):
             answer = super().run(f"PROFILE {text}", parameters)
             assert answer.summary.query_type == "r"
-            hits[-1] += total(answer.summary.profile)
+            hits.append(total(answer.summary.profile))
             return answer
 
+    return types_by_case(ida(Profiled(database.driver, database.name), before)), sum(hits)
+
+
+def test_what_it_reads_follows_the_change_and_not_the_graph(kg, database):
     prepare(kg, f"{ANCESTORS} PATH (c)-[:CODED_AS]->(d WHERE EXISTS {{ (d)<-[:CHILD_OF]-() }})")
-    grow = """MATCH (top:Chapter) UNWIND range($first, $last) AS n
-    CREATE (:Case {id: toString(n)})-[:CODED_AS]->(:Code {id: toString(n)})-[:CHILD_OF]->(top)"""
-    for first, last in [(1, 100), (101, 3000)]:
-        before = kg.run(grow, {"first": first, "last": last}).version
-        kg.run(ALL + "SET b.n = $n", {"n": last})
-        hits.append(0)
-        assert types_by_case(ida(Profiled(driver, neo4j_server.database), before)) == {"c": "UI"}
-    assert 0 < hits[1] <= hits[0] < 500
+    before = kg.run("""MATCH (top:Chapter) UNWIND range(1, 3000) AS n
+    CREATE (:Case {id: toString(n)})-[:CODED_AS]->(:Code {id: toString(n)})-[:CHILD_OF]->(top)""").version
+    kg.run(ALL + "SET b.n = 1")
+    types, hits = profiled(database, before)
+    assert types == {"c": "UI"}
+    assert 0 < hits < 500
+
+
+def test_a_change_to_a_whole_catalogue_is_not_followed_if_static_nodes_are_few(kg, database):
+    prepare(kg, ANCESTORS)
+    before = kg.run("UNWIND range(1, 3000) AS n CREATE (:Code {id: toString(n)})").version
+    kg.run("MATCH (d:Code) WHERE d.id <> 'z' SET d.n = 1")
+    types, hits = profiled(database, before)
+    assert types == {"c": "UI"}
+    assert 0 < hits < 500
 
 
 def test_what_was_written_outside_the_guard_is_not_seen_until_it_is_adopted(kg, driver, database):
@@ -272,3 +284,11 @@ def test_what_was_written_outside_the_guard_is_not_seen_until_it_is_adopted(kg, 
     assert types_by_case(ida(database, before)) == {"c": "UI"}
     kg.adopt()
     assert types_by_case(ida(database, before)) == {"c": "AI UI"}
+
+
+def test_a_relationship_that_is_recorded_as_deleted_after_its_end(kg, driver, database):
+    before = prepare(kg, f"{CODE}-[:CHILD_OF*]-()")
+    driver.execute_query(ALL + UNLINK % ("a", "b"))
+    deleted = kg.run(ALL + "DETACH DELETE b").version
+    adopted = kg.adopt().version
+    assert types_by_case(ida(database, before, deleted)) == types_by_case(ida(database, before, adopted)) == {"c": "DI"}

@@ -9,8 +9,9 @@ from kgguard.history.graphs import VersionGraph, graphs_of
 from kgguard.history.impact.evidence import Evidence
 from kgguard.history.impact.places import places_of, unread_keys
 from kgguard.history.impact.subgraphs import Subgraphs
-from kgguard.history.impact.suspects import read_ahead, suspects
+from kgguard.history.impact.suspects import suspects
 from kgguard.history.impact.verdicts import Verdict, judge
+from kgguard.history.impact.walks import Walker
 from kgguard.history.results import Finding, Findings, FindingType, check_limit
 from kgguard.model.declarations import Watch
 from kgguard.model.errors import InputError, suggest
@@ -77,7 +78,7 @@ def _verdicts(
     if not candidates:
         return
     for graph in (before, after):
-        read_ahead(places, candidates, graph)
+        Walker(graph).read_ahead(places, candidates)
     old = Subgraphs(watch, before, span.before, span.schema_before)
     new = Subgraphs(watch, after, span.after, span.schema_after)
 
