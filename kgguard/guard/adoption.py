@@ -50,6 +50,7 @@ class Adoption:
                     self.engine.retrying(partial(self._in_batches, total, links=links))
                 if self.progress:
                     self.progress(total, total)
+                self.engine.settings.notify("Checking the whole graph.")
         except Rejected as refusal:
             if self._found.unchecked and not self.options.dry_run and not self._undo():
                 refusal.hint = _KEPT

@@ -94,7 +94,7 @@ def _list_additions(work: Work, listing: Listing) -> None:
     counted = listing.total + lookups.count_unknown(run, next_id)
 
     def sample(*, links: bool) -> list[str]:
-        room = listing.limit - len(listing.violations) if listing.total < counted else 0
+        room = max(listing.limit - len(listing.violations), 0) if listing.total < counted else 0
         return list(islice(lookups.unknown_elements(work.transaction.database, next_id, links=links), room))
 
     for image in lookups.nodes_by_element(run, sample(links=False)):

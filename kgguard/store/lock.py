@@ -7,19 +7,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-from kgguard.model.errors import Error, InputError, Unavailable
+from kgguard.model.errors import Error, InputError, Interrupted, Unavailable
 from kgguard.store import indexes
 from kgguard.store.database import Database, Transaction
 from kgguard.store.head import Head, lock_head
 
 _LEAST_WAIT = 1.0
+"""Taking even a free lock takes time."""
+
 _TERMINATE = """CYPHER 5 SHOW TRANSACTIONS YIELD transactionId AS waiting, metaData WHERE metaData.kgguard IN $writers
 TERMINATE TRANSACTIONS waiting YIELD message RETURN message"""
 
 
 def timed_out(seconds: float) -> Unavailable:
     message = f"kgguard's lock was not free within {seconds:g} s: other writes hold it. Nothing was changed."
-    hint = "SHOW TRANSACTIONS lists them. Try again, or raise Limits.lock_seconds."
+    hint = "SHOW TRANSACTIONS lists them. Try again, or allow a longer wait."
     return Unavailable("lock-timeout", message, hint=hint)
 
 
@@ -86,9 +88,14 @@ class Lock:
         self._adrift.append(writer)
 
     def _end_adrift(self, database: Database) -> None:
-        if self._adrift:
-            _terminate(database, self._adrift)
-            self._adrift = []
+        try:
+            if self._adrift:
+                _terminate(database, self._adrift)
+        except Error as error:
+            # A server that does not allow it leaves only the wait, which has its timeout.
+            if isinstance(error, Interrupted):
+                raise
+        self._adrift = []
 
     def _wait(self, transaction: Transaction, writer: str, deadline: float, *, create: bool) -> Head | None:
         # Neo4j's own timeout for locks is a setting of the whole server, so a second connection ends the wait.
@@ -99,7 +106,7 @@ class Lock:
             with suppress(Error):
                 _terminate(transaction.database, [writer])
 
-        timer = threading.Timer(max(deadline - time.monotonic(), min(self._seconds, _LEAST_WAIT)), give_up)
+        timer = threading.Timer(max(deadline - time.monotonic(), _LEAST_WAIT), give_up)
         timer.daemon = True
         timer.start()
         try:

@@ -33,6 +33,10 @@ def test_waiting_for_another_thread_times_out(client, background):
     assert shared.run("CREATE (:Thing)").version == 2
 
 
+def test_a_free_lock_is_taken_without_any_patience(client):
+    assert client(lock_seconds=0).run("CREATE (:Thing)").version == 2
+
+
 def test_the_timeout_is_for_waiting_and_not_for_holding(driver, client):
     with client(lock_seconds=2).transaction() as transaction:
         threading.Event().wait(2.3)

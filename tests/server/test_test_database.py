@@ -65,7 +65,9 @@ def test_wipe_leaves_only_token_lookups_and_kgguards_indexes(driver: neo4j.Drive
         driver.execute_query("DROP INDEX _kg_meta_probe IF EXISTS")
     assert column(driver, "MATCH (n) RETURN count(n)") == [0]
     assert "_kg_meta_probe" in names
-    assert [name for name in names if name != "_kg_id" and not str(name).startswith("_kg_meta")] == lookups
+    assert [
+        name for name in names if name != "_kg_id" and not str(name).startswith(("_kg_meta", "_kg_key_"))
+    ] == lookups
     assert len(lookups) == 2
 
 
