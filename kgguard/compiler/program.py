@@ -21,7 +21,9 @@ class Program:
     def __init__(self, schema: Schema) -> None:
         self.schema = schema
         self.rules = {name: CompiledRule(rule, schema) for name, rule in schema.rules.items()}
-        self.constraints = {name: CompiledConstraint(constraint) for name, constraint in schema.constraints.items()}
+        self.constraints = {
+            name: CompiledConstraint(constraint, schema) for name, constraint in schema.constraints.items()
+        }
 
     @cached_property
     def split_rules(self) -> dict[str, SplitRule]:

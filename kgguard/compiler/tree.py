@@ -116,9 +116,9 @@ def seek(variable: str, element: Expression, *, link: bool = False) -> f.Match:
     return matching(path, f.Binary("=", call("elementId", variable), element))
 
 
-def seek_each(variable: str, parameter: str, *, link: bool = False) -> list[Clause]:
+def seek_each(variable: str, parameter: str) -> list[Clause]:
     """Binds the variable to each element in a list. DISTINCT keeps the planner from starting anywhere else."""
-    found = seek(variable, f.Variable("_kg_element"), link=link)
+    found = seek(variable, f.Variable("_kg_element"))
     return [Unwind(f.Parameter(parameter), "_kg_element"), found, With([variable], distinct=True)]
 
 

@@ -63,7 +63,7 @@ def _plan_node(node: NodeRecord, rows: dict[str, list[Any]], new: list[NodeRecor
 def _plan_link(link: LinkRecord, rows: dict[str, list[Any]], new: list[LinkRecord]) -> None:
     stored, state = link.stored, link.state
     if state is None:
-        rows["deleted_links"] += [(link.element,)] if stored else []
+        rows["deleted_links"] += [link.element] if stored else []
     elif stored is None:
         new.append(link)
     elif not (link.marked and same_link(stored, state)):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from kgguard.language.print_formulas import name
-from kgguard.model.reserved import UNGUARDED_LABELS, is_reserved
+from kgguard.model.reserved import GUARDED, INFERRED, UNGUARDED_LABELS, is_reserved
 from kgguard.store.database import Answer
 
 Labels = frozenset[str]
@@ -69,6 +69,10 @@ class Census:
         value = f"n.{name(key)}"
         short = f"max(size(toString({value}))) <= {_LONGEST_KEY}"
         return bool(self._rows(f"MATCH (n:{name(label)}) RETURN count(DISTINCT {value}) = count(n) AND {short}")[0][0])
+
+    def has_inferred_facts(self) -> bool:
+        marked = f"WHERE x.{INFERRED} IS NOT NULL"
+        return bool(self._rows(f"RETURN EXISTS {{ (x:{GUARDED}) {marked} }} OR EXISTS {{ ()-[x]->() {marked} }}")[0][0])
 
     def _holdings(self, elements: str) -> list[Holding]:
         rows = self._rows(f"{elements} UNWIND keys(x) AS key RETURN owner, key, valueType(x[key]), count(*)")

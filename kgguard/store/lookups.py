@@ -33,7 +33,9 @@ def nodes_by_id(run: Run, ids: Sequence[int]) -> Iterator[NodeImage]:
 
 def links_by_element(run: Run, elements: Sequence[str]) -> Iterator[LinkWithEnds]:
     columns = f"[{_LINK}, {node_columns('a')}, {node_columns('b')}]"
-    return map(link_with_ends, _collected(run, "MATCH (a)-[r]->(b) WHERE elementId(r) = item", columns, elements))
+    # All at once: while few relationships are committed, Neo4j would plan a scan for each.
+    found = "MATCH (a)-[r]->(b) WHERE elementId(r) IN $items"
+    return map(link_with_ends, _collected(run, found, columns, elements, each=False))
 
 
 def links_between(run: Run, pairs: Sequence[Sequence[str]]) -> Iterator[LinkImage]:
@@ -68,6 +70,16 @@ def unknown_elements(source: Database | Transaction, next_id: int, *, links: boo
     return (row[0] for row in source.stream(text, {"next": next_id}))
 
 
+def all_nodes(database: Database) -> Iterator[NodeImage]:
+    rows = database.stream(f"CYPHER 5 MATCH (n:{_USERS}) RETURN {_NODE}", only_reads=True)
+    return (node_image(row[0]) for row in rows)
+
+
+def all_links(database: Database) -> Iterator[LinkImage]:
+    rows = database.stream(f"CYPHER 5 MATCH ()-[r]->() RETURN {_LINK}", only_reads=True)
+    return (link_image(row[0]) for row in rows)
+
+
 def count_nodes(run: Run) -> int:
     return int(run("CYPHER 5 RETURN COUNT { (:_Kg) }", None).rows[0][0])
 
@@ -77,8 +89,8 @@ def count_unknown(run: Run, next_id: int) -> int:
     return int(run(text, {"next": next_id}).rows[0][0])
 
 
-def _collected(run: Run, finding: str, columns: str, items: Sequence[Any]) -> Iterable[Any]:
+def _collected(run: Run, finding: str, columns: str, items: Sequence[Any], *, each: bool = True) -> Iterable[Any]:
     # One list is several times faster to fetch than as many rows.
-    text = f"CYPHER 5 UNWIND $items AS item {finding} RETURN collect({columns})"
+    text = f"CYPHER 5 {'UNWIND $items AS item' * each} {finding} RETURN collect({columns})"
     for start in range(0, len(items), _BATCH):
         yield from run(text, {"items": items[start : start + _BATCH]}).rows[0][0]

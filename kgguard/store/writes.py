@@ -13,17 +13,19 @@ from kgguard.store.head import Run
 _BATCH = 20_000
 _PLAIN = frozenset({str, int, float, bool, type(None)})
 _NODE = "MATCH (n) WHERE elementId(n) = row[0]"
-_LINK = "MATCH ()-[r]->() WHERE elementId(r) = row[0]"
+# All at once: while few relationships are committed, Neo4j would plan a scan for each.
+_LINKS = "MATCH ()-[r]->() WHERE elementId(r) IN"
 _PARTS = {
-    "deleted_links": f"{_LINK} DELETE r",
-    "deleted_nodes": f"{_NODE} DELETE n",
-    "changed_nodes": f"{_NODE} SET n += row[1] SET n:$(row[2]) REMOVE n:$(row[3])",
-    "changed_links": f"{_LINK} SET r += row[1]",
-    "new_nodes": "CREATE (n:$(row[0])) SET n = row[1] RETURN collect(elementId(n)) AS new_nodes",
-    "new_links": """MATCH (a) WHERE elementId(a) = row[0] MATCH (b) WHERE elementId(b) = row[1]
+    "deleted_links": f"{_LINKS} $deleted_links DELETE r",
+    "deleted_nodes": f"UNWIND $deleted_nodes AS row {_NODE} DELETE n",
+    "changed_nodes": f"UNWIND $changed_nodes AS row {_NODE} SET n += row[1] SET n:$(row[2]) REMOVE n:$(row[3])",
+    "changed_links": f"{_LINKS} keys($changed_links) SET r += $changed_links[elementId(r)]",
+    "new_nodes": """UNWIND $new_nodes AS row CREATE (n:$(row[0])) SET n = row[1]
+        RETURN collect(elementId(n)) AS new_nodes""",
+    "new_links": """UNWIND $new_links AS row MATCH (a) WHERE elementId(a) = row[0] MATCH (b) WHERE elementId(b) = row[1]
         CREATE (a)-[r:$(row[2])]->(b) SET r = row[3] RETURN collect(elementId(r)) AS new_links""",
-    "versions": "CREATE (v:_KgMeta:_KgVersion) SET v = row",
-    "head": "MATCH (head:_KgHead) SET head += row",
+    "versions": "UNWIND $versions AS row CREATE (v:_KgMeta:_KgVersion) SET v = row",
+    "head": "UNWIND $head AS row MATCH (head:_KgHead) SET head += row",
 }
 
 
@@ -53,7 +55,8 @@ def write(run: Run, rows: Mapping[str, Sequence[Any]]) -> dict[str, list[str]]:
             batches[-1][part], waiting = waiting[:room], waiting[room:]
             room -= len(batches[-1][part])
     for batch in batches:
-        answer = run(_statement(tuple(batch)), batch)
+        parameters = {part: dict(each) if part == "changed_links" else each for part, each in batch.items()}
+        answer = run(_statement(tuple(batch)), parameters)
         for column, elements in zip(answer.keys, answer.rows[0] if answer.rows else (), strict=True):
             made[column] += elements
     return made
@@ -61,6 +64,6 @@ def write(run: Run, rows: Mapping[str, Sequence[Any]]) -> dict[str, list[str]]:
 
 @cache
 def _statement(parts: tuple[str, ...]) -> str:
-    calls = "\n".join(f"CALL () {{ UNWIND ${part} AS row {_PARTS[part]} }}" for part in parts)
+    calls = "\n".join(f"CALL () {{ {_PARTS[part]} }}" for part in parts)
     returned = ", ".join(part for part in parts if part.startswith("new_"))
     return f"CYPHER 5\n{calls}" + (f"\nRETURN {returned}" if returned else "")

@@ -1,0 +1,37 @@
+"""The examples in the README and in the page on the Python API."""
+
+import re
+import shlex
+from pathlib import Path
+
+from tests.conftest import ROOT
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
+
+
+def test_the_python_example_runs(cli):
+    (example,) = blocks("docs/python.md", "python")
+    exec(example, {})
+    assert cli("log", "--json").json["total"] == 3
+
+
+def test_the_readme_shows_what_its_commands_print(cli):
+    (schema,), (session,) = blocks("README.md", "cypher"), blocks("README.md", "console")
+    Path("clinic.kg").write_text(schema)
+    for step in session.split("$ kgguard ")[1:]:
+        command, _, shown = step.strip().partition("\n")
+        ran = cli(*shlex.split(command))
+        expected = ".*".join(map(re.escape, re.split(r"\n *\.\.\.(?=\n|$)", shown)))
+        assert re.fullmatch(expected, (ran.out + ran.err).strip(), re.S), ran.out + ran.err
+
+
+def test_every_link_between_the_pages_leads_somewhere():
+    for page in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")):
+        for target, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text(encoding="utf-8")):
+            linked = page.parent / target if target else page
+            assert linked.exists(), f"{page.name}: {target}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.M)
+                assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
