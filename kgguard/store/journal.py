@@ -1,23 +1,23 @@
 """The journal: one bookkeeping node per version. What a version says of the graph never changes."""
 
 import json
+import zlib
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
-from kgguard.model.errors import InputError, Unavailable, suggest
+from kgguard.model.errors import InputError, suggest
 from kgguard.model.versions import Changes, Tally, Version, VersionName, read_version
-from kgguard.store.head import Head, Run, read_head
+from kgguard.store.head import Head, Run, damaged, read_head
 from kgguard.store.packing import pack, unpack
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _PAGE = 200
 _IN_RANGE = "CYPHER 5 MATCH (v:_KgVersion) WHERE $first <= v._kg_version <= $last"
 _PAGE_ELEMENTS = 20_000
-_CHANGES_OF = (
-    "CYPHER 5 MATCH (v:_KgVersion) WHERE v._kg_version IN $versions RETURN v._kg_changes ORDER BY v._kg_version"
-)
+_CHANGES_OF = """CYPHER 5 MATCH (v:_KgVersion) WHERE v._kg_version IN $versions
+RETURN v._kg_version, v._kg_changes ORDER BY v._kg_version"""
 _HEADER = """v{._kg_version, ._kg_time, ._kg_recorded, ._kg_author, ._kg_message, ._kg_tag, ._kg_counts,
 ._kg_schema_version}"""
 
@@ -108,7 +108,7 @@ class Journal:
             end = min(start + _PAGE - 1, last)
             rows = self.run(text, {"first": start, "last": end}).rows
             _check_complete(range(start, end + 1), {row[0] for row in rows})
-            yield from ((number, unpack(packed)) for number, packed in rows)
+            yield from ((number, _unpacked(number, packed)) for number, packed in rows)
 
     def changes_of_ids(self, ids: range, last: int) -> Iterator[Changes]:
         """The versions up to `last` that may have changed an element with one of these ids, oldest first."""
@@ -121,7 +121,7 @@ class Journal:
             page.append(number)
             elements += size
             if elements >= _PAGE_ELEMENTS or position == len(sizes):
-                yield from (unpack(row[0]) for row in self.run(_CHANGES_OF, {"versions": page}).rows)
+                yield from (_unpacked(*row) for row in self.run(_CHANGES_OF, {"versions": page}).rows)
                 page, elements = [], 0
 
     def schema(self, version: int) -> SchemaRecord:
@@ -162,8 +162,14 @@ class Journal:
 
 def _check_complete(wanted: range, found: Set[int]) -> None:
     if missing := next((number for number in wanted if number not in found), None):
-        message = f"Version {missing} is missing from the history: it was deleted outside the guard."
-        raise Unavailable("history-damaged", message, hint="Restore a backup, or detach and adopt again.")
+        raise damaged(f"version {missing} is missing")
+
+
+def _unpacked(number: int, packed: bytes) -> Changes:
+    try:
+        return unpack(packed)
+    except (zlib.error, ValueError, TypeError, LookupError) as failure:
+        raise damaged(f"the changes of version {number} cannot be read") from failure
 
 
 def _instant(moment: datetime) -> int:

@@ -54,13 +54,13 @@ def unpack(packed: bytes) -> Changes:
 def _packed(properties: Properties) -> Properties:
     if _JSON_TYPES.issuperset(map(type, properties.values())):
         return properties
-    return {key: _packed_value(value) for key, value in properties.items()}
+    return {key: _packed_value(key, value) for key, value in properties.items()}
 
 
-def _packed_value(value: Any) -> Any:
+def _packed_value(key: str, value: Any) -> Any:
     if type(value) is list:
-        return [_packed_value(item) for item in value]
-    return value if type(value) in _JSON_TYPES else to_journal(value)
+        return [_packed_value(key, item) for item in value]
+    return value if type(value) in _JSON_TYPES else to_journal(key, value)
 
 
 def _unpacked(properties: dict[str, Any]) -> Properties:

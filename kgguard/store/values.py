@@ -8,6 +8,7 @@ from typing import Any
 import pytz
 from neo4j import spatial, time, vector
 
+from kgguard.model.errors import InputError
 from kgguard.model.formulas import ValueType
 
 _PLAIN = {str: "STRING", bool: "BOOLEAN", int: "INTEGER", float: "FLOAT", time.Date: "DATE", time.Duration: "DURATION"}
@@ -57,7 +58,7 @@ def as_stored(value: Any, kind: ValueType | None = None) -> Any:
     return float(value) if type(value) is int and kind and kind.name == "FLOAT" and abs(value) <= 2**53 else value
 
 
-def to_journal(value: Any) -> dict[str, list[Any]]:
+def to_journal(key: str, value: Any) -> dict[str, list[Any]]:
     """A value that JSON has no form for, as `{kind: [fields]}`. No property value is itself a map."""
     if isinstance(value, time.DateTime):
         return {"datetime": [*value.year_month_day, *value.hour_minute_second_nanosecond, *_zone(value)]}
@@ -75,7 +76,10 @@ def to_journal(value: Any) -> dict[str, list[Any]]:
         return {"vector": [base64.b64encode(value.raw()).decode(), value.dtype.value]}
     if value is time.ZeroDate:
         return {"date": [0, 0, 0]}
-    raise TypeError(f"The journal has no form for a value of type {type(value).__name__}.")
+    # In place of a value that it cannot convert, the driver hands over an object with the `error`.
+    reason = getattr(value, "error", None) or type(value).__name__
+    message = f"The property {key} has a value that the Neo4j driver cannot read, so no version can hold it: {reason}."
+    raise InputError("bad-value", message, hint="Dates must lie in the years 1 to 9999, and in a zone that pytz knows.")
 
 
 def from_journal(tagged: dict[str, list[Any]]) -> Any:

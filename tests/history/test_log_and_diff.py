@@ -151,5 +151,8 @@ def test_a_hole_in_the_history_is_reported(kg, driver, database):
     driver.execute_query("MATCH (v:_KgVersion {_kg_version: 2}) DELETE v")
     assert diff(database, 2).added_total == 1
     for reading in (lambda: diff(database, 0), lambda: log(database)):
-        with pytest.raises(Unavailable, match="Version 2 is missing"):
+        with pytest.raises(Unavailable, match="version 2 is missing"):
             reading()
+    driver.execute_query("MATCH (v:_KgVersion {_kg_version: 3}) SET v._kg_changes = $cut", cut=b"x")
+    with pytest.raises(Unavailable, match="version 3 cannot be read"):
+        diff(database, 2)
