@@ -40,7 +40,7 @@ class Reachability:
             earlier = self._families.setdefault(family, [])
             reaches.name += "'" * len(earlier)
             reaches.facts += _facts(closure)
-            reaches.comparisons.append((reaches, list(_unfoldings(closure))))
+            reaches.witnesses += _witnesses(closure)
             reaches.definition += _definition(closure)
             for other in earlier:
                 if set(t.symbols([other.formula])) & set(t.symbols([formula])):
@@ -64,26 +64,30 @@ def _nodes() -> list[Term]:
 
 def _facts(closure: _Closure) -> Iterator[Term]:
     step, reaches, (start, middle, end) = closure.step, closure.reaches, _nodes()
+
+    def is_symmetric(pairs: Pairs) -> Term:
+        return for_all([start, end], t.implies(pairs(start, end), pairs(end, start)))
+
+    def is_transitive(pairs: Pairs) -> Term:
+        return for_all(
+            [start, middle, end], t.implies(t.both(pairs(start, middle), pairs(middle, end)), pairs(start, end))
+        )
+
     yield for_all([start, end], t.implies(step(start, end), reaches(start, end)))
-    yield for_all(
-        [start, middle, end], t.implies(t.both(reaches(start, middle), reaches(middle, end)), reaches(start, end))
-    )
-    yield for_all([start], t.implies(exists([end], reaches(start, end)), exists([end], step(start, end))))
-    yield for_all([end], t.implies(exists([start], reaches(start, end)), exists([start], step(start, end))))
+    yield is_transitive(reaches)
+    yield t.implies(is_symmetric(step), is_symmetric(reaches))
+    yield t.implies(is_transitive(step), for_all([start, end], t.implies(reaches(start, end), step(start, end))))
 
 
-def _unfoldings(closure: _Closure) -> Iterator[Term]:
-    """z3 can follow these for ever, so it is first asked without them."""
+def _witnesses(closure: _Closure) -> Iterator[Term]:
+    """A chain has a first step and a last one. The second fact says more than the first, and costs more."""
     step, reaches, (start, middle, end) = closure.step, closure.reaches, _nodes()
+    leaves = for_all([start], t.implies(exists([end], reaches(start, end)), exists([end], step(start, end))))
+    arrives = for_all([end], t.implies(exists([start], reaches(start, end)), exists([start], step(start, end))))
+    yield t.both(leaves, arrives)
     first = t.both(step(start, middle), t.either(t.equal(middle, end), reaches(middle, end)))
     last = t.both(step(middle, end), t.either(t.equal(start, middle), reaches(start, middle)))
     yield for_all([start, end], t.implies(reaches(start, end), t.both(exists([middle], first), exists([middle], last))))
-    symmetric = for_all([start, end], t.implies(step(start, end), step(end, start)))
-    yield t.implies(symmetric, for_all([start, end], t.implies(reaches(start, end), reaches(end, start))))
-    transitive = for_all(
-        [start, middle, end], t.implies(t.both(step(start, middle), step(middle, end)), step(start, end))
-    )
-    yield t.implies(transitive, for_all([start, end], t.implies(reaches(start, end), step(start, end))))
 
 
 def _definition(closure: _Closure) -> Iterator[Term]:
@@ -98,13 +102,20 @@ def _definition(closure: _Closure) -> Iterator[Term]:
 def _comparisons(before: _Closure, after: _Closure) -> Iterator[Term]:
     """Instances of induction: a transitive relation that holds every step holds the closure."""
     start, _, end = _nodes()
-    known = set(t.subterms([before.formula]))
-    constants = (term for term in t.subterms([after.formula]) if term.sort is Sort.NODE and not term.free)
-    names = [term for term in constants if term not in known][:_MOST_NAMES]
     for inner, outer in ((before, after), (after, before)):
-        for bound in (outer.reaches, _extended(outer.reaches, inner.step, names)):
+        for bound in (
+            outer.reaches,
+            *[_extended(outer.reaches, inner.step, _named(inner, outer))] * bool(_named(inner, outer)),
+        ):
             holds_steps = for_all([start, end], t.implies(inner.step(start, end), bound(start, end)))
             yield t.implies(holds_steps, for_all([start, end], t.implies(inner.reaches(start, end), bound(start, end))))
+
+
+def _named(inner: _Closure, outer: _Closure) -> list[Term]:
+    """The nodes between which the inner relation may have further steps."""
+    known = set(t.subterms([outer.formula]))
+    constants = [term for term in t.subterms([inner.formula]) if term.sort is Sort.NODE and not term.free]
+    return sorted(constants, key=lambda term: term in known)[:_MOST_NAMES]
 
 
 def _extended(reaches: Pairs, step: Pairs, names: list[Term]) -> Pairs:

@@ -33,7 +33,8 @@ class Unsupported(Exception):
 class Symbol:
     """An unknown function, or without arguments a constant.
 
-    `facts` hold in every real run, and so do `comparisons`, which cost more, and need their other symbol in sight.
+    `facts` hold in every real run, and so do `comparisons`, which are of use only where their other symbol is too.
+    So do `witnesses`, which say that further nodes exist: z3 can follow them for ever, so they are a last resort.
     `definition` pins it down exactly, at a cost that only a finite search can bear.
     A `fresh` constant names something that an action makes.
     `approximates` says, for people, what the symbol stands in for. A search for a counterexample takes it to be
@@ -47,6 +48,7 @@ class Symbol:
     simplest: Callable[..., Term] | None = None
     facts: list[Term] = field(default_factory=list, repr=False)
     comparisons: list[tuple[Symbol, list[Term]]] = field(default_factory=list, repr=False)
+    witnesses: list[Term] = field(default_factory=list, repr=False)
     definition: list[Term] = field(default_factory=list, repr=False)
 
     def __call__(self, *arguments: Term) -> Term:
@@ -262,8 +264,8 @@ def symbols(terms: Iterable[Term]) -> list[Symbol]:
     return list(dict.fromkeys(term.data for term in subterms(terms) if term.operator == "apply"))
 
 
-def with_facts(terms: Iterable[Term], *, definitions: bool = False, comparisons: bool = False) -> list[Term]:
-    """The terms, and all that is known of the symbols in them."""
+def with_facts(terms: Iterable[Term], *, definitions: bool = False, witnesses: int = 0) -> list[Term]:
+    """The terms, and what is known of the symbols in them, with the first few `witnesses` of each."""
     found = dict.fromkeys(terms)
     seen: dict[Symbol, None] = {}
     batch = list(found)
@@ -271,7 +273,8 @@ def with_facts(terms: Iterable[Term], *, definitions: bool = False, comparisons:
         new = [symbol for symbol in symbols(batch) if symbol not in seen]
         seen.update(dict.fromkeys(new))
         known = [fact for symbol in new for fact in (definitions and symbol.definition) or symbol.facts]
-        if comparisons:
+        known += (fact for symbol in new for fact in symbol.witnesses[:witnesses])
+        if not definitions:
             known += (fact for symbol in seen for other, facts in symbol.comparisons if other in seen for fact in facts)
         batch = [fact for fact in known if fact not in found]
         found.update(dict.fromkeys(batch))

@@ -9,7 +9,7 @@ from kgguard.prover.logic.counting import without_counts
 from kgguard.prover.logic.solver import Answer, Deadline, Solver
 from kgguard.prover.logic.terms import Symbol, Term
 
-BRIEF, QUICK, THOROUGH = 60_000, 300_000, 6_000_000
+BRIEF, QUICK, THOROUGH = 60_000, 300_000, 2_000_000
 """In z3's own steps."""
 
 
@@ -25,8 +25,8 @@ def _is_refuted(failure: Term, premises: Sequence[Term], deadline: Deadline, ste
     done: dict[Term, Term] = {}
     failure = _with_witnesses(plain(failure, done))
     tried: list[list[Term]] = []
-    for chosen, comparisons in product(_selections(failure, premises), (False, True)):
-        if (formulas := t.with_facts([failure, *chosen], comparisons=comparisons)) in tried or deadline.passed:
+    for witnesses, chosen in product(range(3), _selections(failure, premises)):
+        if (formulas := t.with_facts([failure, *chosen], witnesses=witnesses)) in tried or deadline.passed:
             continue
         tried.append(formulas)
         solver = Solver(deadline)
@@ -39,17 +39,24 @@ def _is_refuted(failure: Term, premises: Sequence[Term], deadline: Deadline, ste
 def _selections(failure: Term, premises: Sequence[Term]) -> Iterator[list[Term]]:
     """First only the premises that speak of nothing else, since every further quantifier can lead z3 astray."""
     parts = [part for premise in premises for part in t.conjuncts(_meaning(premise))]
-    read = {part: set(t.symbols([part])) for part in parts}
+    read = {part: _read(part) for part in parts}
     named = {
         part for part in parts if any(term.operator == "apply" and not term.arguments for term in t.subterms([part]))
     }
-    spoken = set(t.symbols([failure])).union(*(read[part] for part in named))
+    spoken = _read(failure).union(*(read[part] for part in named))
     near = [part for part in parts if part in named or read[part] <= spoken]
     yield near
     while wider := [part for part in parts if not read[part] <= spoken and not read[part].isdisjoint(spoken)]:
         spoken.update(*(read[part] for part in wider))
     if len(connected := [part for part in parts if read[part] <= spoken]) > len(near):
         yield connected
+
+
+def _read(formula: Term) -> set[Symbol]:
+    """A closure counts as the facts that it is made from."""
+    own = t.symbols([formula])
+    beneath = t.symbols(t.with_facts(fact for symbol in own if symbol.definition for fact in symbol.facts))
+    return {symbol for symbol in (*own, *beneath) if not symbol.definition}
 
 
 def _with_witnesses(formula: Term, *, holds: bool = True) -> Term:

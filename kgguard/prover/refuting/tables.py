@@ -65,15 +65,12 @@ def _has_only_integers(computed: Computed) -> bool:
 def _pool(vocabulary: Vocabulary) -> list[Any]:
     """Values at, and just beside, the constants of the schema."""
     parts = [part for each in vocabulary.computed for part in walk(each)]
-    patterns = (
-        part.right.value
-        for part in parts
-        if isinstance(part, f.Binary) and part.operator == "=~" and isinstance(part.right, f.Literal)
-    )
+    tests = (part.right for part in parts if isinstance(part, f.Binary) and part.operator == "=~")
+    patterns = [test.value for test in tests if isinstance(test, f.Literal)]
     found: list[Any] = [None, "a", "b", 0, 1, 0.5, "", "A", -1, True, False, ["a"], [1], [], "c", "d", " a"]
     found += (text for pattern in patterns if isinstance(pattern, str) for text in matching(pattern))
     for value in dict.fromkeys((*(part.value for part in parts if isinstance(part, f.Literal)), *vocabulary.literals)):
-        if isinstance(value, str):
+        if isinstance(value, str) and value not in patterns:
             found += value, f"{value}a", f"a{value}", f"a{value}b", [value]
         elif isinstance(value, int | float) and not isinstance(value, bool):
             found += value, value + 1, value - 1, float(value), value + 0.5
