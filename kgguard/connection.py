@@ -10,6 +10,7 @@ from kgguard.formats.text import File, read_source
 from kgguard.guard import scripts, strategies
 from kgguard.guard.adoption import Adoption, Progress
 from kgguard.guard.audit import audit
+from kgguard.guard.bulk import collector_paused
 from kgguard.guard.detaching import detach
 from kgguard.guard.engine import Engine
 from kgguard.guard.importing import Import
@@ -124,7 +125,8 @@ class Connection:
         links, that the files do not have. With `batch`, every so many rows are a version of their own.
         """
         request = Import(self._engine, WriteOptions(**options), as_class, links or {}, sync, each, batch, progress)
-        return request.run([read_table(file, delimiter=delimiter, encoding=encoding) for file in files])
+        with collector_paused():
+            return request.run([read_table(file, delimiter=delimiter, encoding=encoding) for file in files])
 
     def query(self, text: str, parameters: Mapping[str, Any] | None = None) -> Rows:
         """Runs one statement that only reads. It takes no lock."""

@@ -26,10 +26,12 @@ class Member(NamedTuple):
     key: list[Any]
     label: bool | None
     values: list[Any]
-    targets: list[list[tuple[str, bool]]]
+    targets: list[list[list[Any]]]
 
 
 def as_key(values: Sequence[Any]) -> Key:
+    if list not in map(type, values):
+        return tuple(values)
     return tuple(tuple(value) if type(value) is list else value for value in values)
 
 

@@ -19,7 +19,7 @@ class Reference(NamedTuple):
 
     relation: str
     column: str
-    keys: Sequence[tuple[str, Key]]
+    keys: tuple[tuple[str, Key], ...]
 
 
 class Entry(NamedTuple):
@@ -78,10 +78,13 @@ class Roster:
             message = f"{relation} leads to classes whose keys differ in type, which one column cannot hold."
             raise InputError("unsupported", message, hint="Link them with --each.")
         column, names = table.columns[number], [owner.name for owner in owners]
-        return [
-            None if value is None else Reference(relation, column, [(name, as_key([value])) for name in names])
-            for value in column_values(table, number, kinds.pop())
-        ]
+        texts = [cells[number] for _, cells in table.rows]
+        references = {
+            text: Reference(relation, column, tuple((name, as_key([value])) for name in names))
+            for text, value in dict(zip(texts, column_values(table, number, kinds.pop()), strict=True)).items()
+            if value is not None
+        }
+        return list(map(references.get, texts))
 
     def _targets(self, relation: str) -> list[Class]:
         """The keyed classes at the relation's end. If it declares no end, it leads to the class that is imported."""

@@ -83,12 +83,14 @@ class Loading:
 
     def write_links(self, links: Iterable[tuple[Entry, Reference]]) -> None:
         missing: dict[Arc, None] = {}
+        ends: dict[Reference, Handle] = {}
         for entry, reference in links:
             source, relation = (self._owner, entry.key), reference.relation
-            end = self._handle(self.target(entry, reference))
+            if (end := ends.get(reference)) is None:
+                end = ends[reference] = self._handle(self.target(entry, reference))
             member = self._members.get(source)
             linked = member.targets[self._roster.relations.index(relation)] if member else ()
-            if not any(stated and element == end for element, stated in linked):
+            if [end, True] not in linked:
                 missing[self._handle(source), relation, end] = None
         for start, relation, end in self._pairs(missing):
             self._ledger.create_link(start, relation, end, _STATED)

@@ -1,5 +1,6 @@
 """An import from its options to its outcome: one transaction, or one for each batch."""
 
+import gc
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -64,6 +65,9 @@ class Import:
                     kept = f"The first {start:,} rows are imported, up to version {outcomes[-1].version}, and stay."
                     error.hint = f"{error.hint} {kept}" if error.hint else kept
                 raise
+            if rows.stop < total:
+                # Only what this batch made: its records refer to each other, and the collector is paused.
+                gc.collect(0)
             if self.progress:
                 self.progress(rows.stop, total)
         return Outcome.of_all(outcomes)
@@ -112,6 +116,8 @@ class Import:
 
 def _links_by_batch(roster: Roster, size: int) -> dict[int, list[tuple[Entry, Reference]]]:
     """A link to a later row waits for that row's batch."""
+    if size >= len(roster.entries):
+        return {0: [(entry, reference) for entry in roster.entries.values() for reference in entry.references]}
     numbers, owner = {key: number for number, key in enumerate(roster.entries)}, roster.owner.name
     batches: dict[int, list[tuple[Entry, Reference]]] = {}
     for number, entry in enumerate(roster.entries.values()):
