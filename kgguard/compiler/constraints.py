@@ -1,17 +1,18 @@
 """The statements that find the violations of a named constraint."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from kgguard.compiler import columns
 from kgguard.compiler import tree as t
-from kgguard.compiler.prepare import flattened, prepared, shielded
+from kgguard.compiler.prepare import flattened, prepared, shielded, with_indexed_classes
 from kgguard.compiler.seeding import Seeding, toward, toward_any
 from kgguard.model import formulas as f
 from kgguard.model.declarations import Constraint
 from kgguard.model.reads import Reads, reads_of
+from kgguard.model.schema import Schema
 from kgguard.model.syntax import Syntax, children
 
 
@@ -31,6 +32,7 @@ class CompiledConstraint:
     """
 
     constraint: Constraint
+    schema: Schema = field(default_factory=Schema)
 
     @cached_property
     def violating(self) -> f.Body:
@@ -65,7 +67,8 @@ class CompiledConstraint:
 
     @cached_property
     def near_seeds(self) -> str:
-        return t.statement([*self.gains.matches(self._flat.matches, self._variables), self._report])
+        indexed = with_indexed_classes(self._flat, self.schema)
+        return t.statement([*self.gains.matches(indexed.matches, self._variables), self._report])
 
     @cached_property
     def at_first_nodes(self) -> str:

@@ -68,6 +68,12 @@ def seeds_parameter(entry: int) -> str:
     return f"_kg_seeds_{entry}"
 
 
+def seek_links(variable: str, parameter: str) -> list[t.Clause]:
+    """All at once: while few relationships are committed, Neo4j would plan a scan for each."""
+    listed = f.Binary("IN", t.call("elementId", variable), f.Parameter(parameter))
+    return [t.matching(t.hop(None, f.LinkPattern(variable), None), listed), t.With([variable], distinct=True)]
+
+
 def toward_any(reads: Reads) -> Seeding:
     """Leads to the nearest variable of the top level: enough to find every match that is new."""
     return _seeding(reads, [slot for slot in reads.slots if not slot.scope], whole_links=True)
@@ -139,7 +145,7 @@ def _walk(entry: Entry, parameter: str) -> list[t.Clause]:
     if entry.link and entry.steps:
         return _shorter_way(entry.variable, entry.steps[0], parameter)
     names = [*(f"_kg_via_{number}" for number in range(len(entry.steps))), entry.variable]
-    clauses = t.seek_each(names[0], parameter, link=entry.link)
+    clauses = (seek_links if entry.link else t.seek_each)(names[0], parameter)
     for here, step, there in zip(names, entry.steps, names[1:], strict=False):
         clauses += t.matching(t.hop(here, step, there)), t.With([there], distinct=True)
     return clauses
@@ -161,7 +167,7 @@ def _shorter_way(variable: str, step: f.LinkPattern, parameter: str) -> list[t.C
     own, rival = step.direction, step.direction.reversed
     less = f.Binary("<=" if own is Direction.LEFT else "<", work("_kg_own", rival), work("_kg_rival", own))
     return [
-        *t.seek_each("_kg_seed", parameter, link=True),
+        *seek_links("_kg_seed", parameter),
         t.With([(t.call("startNode", "_kg_seed"), "_kg_back"), (t.call("endNode", "_kg_seed"), "_kg_on")]),
         t.With([(reached(own), "_kg_own"), (reached(rival), "_kg_rival")], where=less),
         t.Unwind(f.Variable("_kg_own"), variable),

@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 from kgguard.compiler import tree as t
+from kgguard.compiler.seeding import seek_links
 from kgguard.model import formulas as f
 from kgguard.model.formulas import Direction
 from kgguard.model.reserved import INFERRED
@@ -26,7 +27,7 @@ def beside_links(relation: str) -> str:
     after = beside(t.hop("b", step, "other"), t.hop("a", step, "other"))
     ends = t.With([(t.call("startNode", "r"), "a"), (t.call("endNode", "r"), "b")], distinct=True)
     row = t.listed((t.call("elementId", "a"), t.call("elementId", "b"), before, after))
-    return t.statement([*t.seek_each("r", "elements", link=True), ends, t.Return([(t.call("collect", row), "links")])])
+    return t.statement([*seek_links("r", "elements"), ends, t.Return([(t.call("collect", row), "links")])])
 
 
 @_cached

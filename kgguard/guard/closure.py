@@ -99,7 +99,7 @@ class Closure:
             doubted |= self._in_doubt(
                 (each for each in concerned if each.head in open_ or not isinstance(each, Transitivity)), step
             )
-        supported = self._supported(stratum, undecided)
+        supported = self._supported(stratum, undecided) if undecided else {}
         self._withdraw({fact: reason for fact, reason in doubted.items() if fact not in supported})
         following = self._following(stratum.reading(delta.update().signals()), delta, ())
         for derivation in (each for each in stratum.derivations if each.head in anew) if anew else ():
@@ -108,7 +108,7 @@ class Closure:
 
     def _spread(self, stratum: Stratum, supported: dict[Fact, Derivation], following: dict[Fact, Derivation]) -> None:
         # Transitivity gives all its consequences at once, unless it worked on pairs that lacked a shortcut.
-        had_gaps = any(isinstance(each, Transitivity) and fact not in following for fact, each in supported.items())
+        had_gaps = not all(isinstance(following.get(fact), Transitivity) for fact in supported)
         following = supported | following
         for _ in self._rounds(following):
             step = self._ledger.watch()
@@ -145,11 +145,14 @@ class Closure:
         by_head: dict[Predicate, list[Subjects]] = {}
         for head, nodes in undecided:
             by_head.setdefault(head, []).append(nodes)
-        premises = {premise for fact in undecided for premise in self._facts.beside(fact)}
+        labels = frozenset().union(*{node.state.labels for _, nodes in undecided for node in nodes if node.state})
+        premises = [
+            *(Signal("label", name) for name in labels),
+            *(Signal("type", name) for name in self._ledger.link_types),
+        ]
         # Implications are decided in memory, so they go first.
         implications = (each for each in stratum.reading(premises) if isinstance(each, Implication))
-        labels = {node.state.labels for _, nodes in undecided for node in nodes if node.state}
-        for each in (*implications, *stratum.deducing(frozenset().union(*labels))) if undecided else ():
+        for each in (*implications, *stratum.deducing(labels)):
             open_facts = [nodes for nodes in by_head.get(each.head, ()) if (each.head, nodes) not in supported]
             supported |= {(each.head, nodes): each for nodes in self._deriver.supported(each, open_facts)}
         return supported

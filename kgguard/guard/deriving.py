@@ -63,14 +63,16 @@ class Deriver:
 
     def in_doubt(self, derivation: Derivation, delta: Delta) -> list[Subjects]:
         """Includes all inferred facts that followed before the change and may not now."""
+        if isinstance(derivation, Transitivity):
+            around = self._transitive(derivation).around(self._lost(derivation.head, delta))
+            return self._inferred_between(derivation.head, *around)
         if isinstance(derivation, Deduction):
             return self._in_doubt_by_seeds(derivation, delta)
         kind, name = derivation.premise
         if kind == "label":
             return [(node,) for node in delta.losing(name)]
-        return self._read(
-            [_turned(derivation, (link.start, link.end)) for link in delta.removed(name) if link.ends_exist]
-        )
+        lost = self._lost(derivation.premise, delta)
+        return self._read([_turned(derivation, (start, end)) for start, end in lost if start.state and end.state])
 
     def without_lasting_support(self, predicate: Predicate, stratum: Stratum | None) -> list[Subjects]:
         """In the whole graph."""
@@ -93,6 +95,11 @@ class Deriver:
         by_elements = {tuple(node.element for node in nodes): nodes for nodes in candidates}
         rows = self._ask(derivation, self.program.derivations[derivation].still_following, {"facts": list(by_elements)})
         return [by_elements[tuple(row[0])] for row in rows]
+
+    def _lost(self, relation: Predicate, delta: Delta) -> list[Subjects]:
+        """A pair is not lost if another relationship asserts it."""
+        pairs = dict.fromkeys((link.start, link.end) for link in delta.removed(relation.name))
+        return [pair for pair in pairs if not self.facts.is_asserted((relation, pair))]
 
     def _in_doubt_by_seeds(self, deduction: Deduction, delta: Delta) -> list[Subjects]:
         head, seedings = deduction.head, self.program.derivations[deduction].losses

@@ -1,12 +1,10 @@
 """Labels and pairs as facts that hold or do not. A pair must have been read before it is asked about."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from kgguard.guard.ledger import Ledger
 from kgguard.guard.pairs import BARE
 from kgguard.guard.records import Fact, LinkRecord
-from kgguard.model.derivations import Predicate
 from kgguard.model.schema import Schema
 
 
@@ -30,14 +28,8 @@ class Facts:
         mirrors = self.ledger.between(nodes[1], self.schema.mirrors.get(name, ""), nodes[0])
         return any(link.state for link in own) and not any(link.asserted for link in (*own, *mirrors))
 
-    def beside(self, fact: Fact) -> Iterator[Predicate]:
-        """The labels of its node, or the types that have linked its two nodes in either direction."""
-        (kind, _), nodes = fact
-        if kind == "type":
-            names: Iterable[str] = self.ledger.types_between(nodes[0], nodes[1])
-        else:
-            names = nodes[0].state.labels if nodes[0].state else ()
-        return (Predicate(kind, name) for name in names)
+    def is_asserted(self, fact: Fact) -> bool:
+        return self.holds(fact) and not self.is_inferred(fact)
 
     def infer(self, fact: Fact) -> None:
         (kind, name), nodes = fact

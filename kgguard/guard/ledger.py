@@ -28,6 +28,7 @@ class Ledger:
         self.by_element: dict[str, Any] = {}
         self.pending: dict[NodeRecord | LinkRecord, None] = {}
         self.unmarked: list[NodeRecord | LinkRecord] = []
+        self.link_types: set[str] = set()
         self._pairs: dict[tuple[NodeRecord, str, NodeRecord], list[LinkRecord]] = {}
         self._read_pairs: set[Pair] = set()
         self._most_elements = most_elements
@@ -121,11 +122,6 @@ class Ledger:
         """The known relationships of a type from one node to another, the deleted ones too."""
         return self._pairs.get((start, link_type, end), ())
 
-    @staticmethod
-    def types_between(one: NodeRecord, other: NodeRecord) -> set[str]:
-        near, far = (one, other) if len(one.links) <= len(other.links) else (other, one)
-        return {link.type for link in near.links if link.start is far or link.end is far}
-
     # Changing. With an `element`, or `stored`, a statement has already made the change in Neo4j.
 
     def create_node(self, state: NodeState, element: str = "") -> NodeRecord:
@@ -206,6 +202,7 @@ class Ledger:
 
     def _index(self, link: LinkRecord) -> None:
         self._pairs.setdefault((link.start, link.type, link.end), []).append(link)
+        self.link_types.add(link.type)
         link.start.links.append(link)
         if link.end is not link.start:
             link.end.links.append(link)

@@ -46,6 +46,16 @@ class Transitive:
             known[start].add(end)
         return self._shortcuts(known)
 
+    def around(self, lost: Collection[Subjects]) -> tuple[list[str], list[str]]:
+        """The element ids of the starts, and of the ends, of all pairs that may have rested on these."""
+        if lost:
+            self.ledger.flush()
+        starts, ends = ({pair[side].element for pair in lost if pair[side].state} for side in (0, 1))
+        if not (starts and ends):
+            return [], []
+        before, after = self._neighbours(starts, Direction.LEFT), self._neighbours(ends, Direction.RIGHT)
+        return sorted(starts.union(*before.values())), sorted(ends.union(*after.values()))
+
     def supported(self, pairs: Collection[Subjects]) -> list[Subjects]:
         """Those that two relationships in a row lead to. It reads from the side that has fewer."""
         self.ledger.flush()

@@ -44,7 +44,7 @@ CREATE (p:Patient {id: 2 * i, email: 'p' + i, age: 10})-[:AT]->(c), (p)-[:VISITE
 """
 HUB, ONE = "(c:Thing {id: -1})", "(p:Thing {id: 2})"
 CLINIC_WRITES = [
-    f"MATCH {HUB} CREATE (p:Patient {{id: -5, email: 'new', age: 30, carer: 3}})-[:AT]->(c), (p)-[:VISITED]->(c)",
+    f"MATCH {HUB} CREATE (p:Patient {{id: -5, email: 'new', age: 30, carer: -9}})-[:AT]->(c), (p)-[:VISITED]->(c)",
     f"MATCH {HUB} CREATE (:Patient {{id: -5, email: 'p1', age: 100}})-[:AT]->(c)",
     f"MATCH {ONE} SET p.age = 40, p.email = 'other'",
     f"MATCH {ONE} SET p.age = 2",
@@ -144,6 +144,7 @@ def test_a_transitive_chain_costs_as_much_as_the_pairs_that_change(kg, driver):
         *CHAIN_WRITES[:3],
         "MATCH (s:Step {top: true}) MATCH (t:Step {id: s.id - 1}) MATCH (s)-[r:AFTER]->(t) DELETE r",
         "MATCH (:Step {id: 1})-[r:AFTER]->(:Step {id: 0}) DELETE r",
+        "MATCH (a:Step {id: 5}) MATCH (b:Step {id: 3}) CREATE (a)-[:AFTER]->(b)",
     ]
     small, large = before_and_after_growth(kg, driver, CHAIN_GRAPH, writes, 8)
     assert grown(small, large, factor=1.5 * GROWTH, more_statements=1) == {}

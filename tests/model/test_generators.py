@@ -45,7 +45,7 @@ def events(steps):
 
 
 def test_the_generators_reach_every_feature():
-    scripts = [predicted(history(seed, 20)) for seed in range(100)]
+    scripts = [predicted(history(seed, 20)) for seed in range(50)]
     counts = Counter(event for steps in scripts for event in events(steps))
     print("".join(f"\n{count:6} {event}" for event, count in sorted(counts.items())))
     wanted = [

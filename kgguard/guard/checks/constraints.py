@@ -1,6 +1,6 @@
 """The check of a named constraint."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,7 @@ from kgguard.language import describe
 from kgguard.language import print_formulas as show
 from kgguard.model.errors import CypherError, InputError
 from kgguard.model.formulas import Binary, Expression, Literal, Subquery, Variable
+from kgguard.model.reserved import is_reserved
 from kgguard.model.schema import Schema
 from kgguard.store import lookups
 from kgguard.store.database import Parameters
@@ -63,13 +64,13 @@ class ConstraintCheck:
                     seen.add(elements)
                     known = self.reader.ledger.by_element
                     link_ids = (known[link.element].id if link.element in known else link.id for link in links)
-                    yield self._breach(nodes, " ".join(map(str, (*(node.id for node in nodes), *link_ids))), *row[2:])
+                    yield self.breach(nodes, " ".join(map(str, (*(node.id for node in nodes), *link_ids))), *row[2:])
         except CypherError as error:
             raise InputError(
                 "evaluation", f"{constraint.name} cannot be evaluated: {error.message}", at=constraint.at
             ) from error
 
-    def _breach(
+    def breach(
         self, nodes: list[NodeRecord], key: str, parts: list[Any], observed: list[Any], gauges: list[Any]
     ) -> Breach:
         by_variable = dict(zip(self.compiled.violating.node_variables(), nodes, strict=True))
@@ -100,7 +101,7 @@ class ConstraintCheck:
             value = part if isinstance(part, str) else next(values)
             if isinstance(part, Variable) and part.name in nodes:
                 value = self._name(nodes[part.name])
-            text += value if isinstance(value, str) else describe.value(value)
+            text += value if isinstance(value, str) else describe.value(_unmarked(value))
         return text
 
     def _name(self, node: NodeRecord) -> str:
@@ -122,6 +123,13 @@ def _counted(expressions: Sequence[Expression], values: Sequence[Any]) -> str:
         for each, value in zip(expressions, values, strict=True)
     ]
     return f" ({', '.join(parts)})" if parts else ""
+
+
+def _unmarked(value: Any) -> Any:
+    """A relationship, or a node within a list, comes with kgguard's keys."""
+    if isinstance(value, Mapping):
+        return {key: item for key, item in value.items() if not is_reserved(key)}
+    return list(map(_unmarked, value)) if isinstance(value, list) else value
 
 
 def _distance(bad_result: bool, result: Any, left: Any, right: Any) -> float:

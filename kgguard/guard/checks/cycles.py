@@ -1,7 +1,7 @@
 """The check of ACYCLIC. It reports each knot of cycles once."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -17,6 +17,7 @@ from kgguard.model.schema import Schema
 from kgguard.store import lookups
 
 Arc = Sequence[str]
+Nodes = Mapping[str, NodeRecord]
 _FIRST_LIMIT, _GROWTH = 32, 8
 _MANY = 200
 """From this many seeds on, reading a relation that is not much larger beats a search from each."""
@@ -34,13 +35,18 @@ class Cycles:
         links = self._with_way_back(links) if self._is_transitive else _without_dead_ends(links)
         if links:
             arcs = self._arcs_around({link.start for link in links}, {link.end for link in links})
-            yield from self._knots(arcs, {(link.start.element, link.end.element): link for link in links})
+            yield from self._breaches(arcs, {(link.start.element, link.end.element): link for link in links})
 
     def at(self, nodes: Collection[NodeRecord]) -> Iterator[Breach]:
-        return self._knots(self._arcs_around(nodes, nodes), None)
+        return self._breaches(self._arcs_around(nodes, nodes), None)
 
     def anywhere(self) -> Iterator[Breach]:
-        return self._knots(self.reader.stream(statements.arcs(self.relation)), None)
+        return self._breaches(self.reader.stream(statements.arcs(self.relation)), None)
+
+    def among(self, arcs: Iterable[Arc], records: Callable[[Sequence[str]], Nodes]) -> Iterator[Breach]:
+        """In a graph that is not Neo4j's."""
+        for knot, inner in _knots(arcs):
+            yield self._breach(records(knot), inner, [arc for arc in inner if arc[0] != arc[1]], [])
 
     @property
     def _is_transitive(self) -> bool:
@@ -64,44 +70,50 @@ class Cycles:
                     return arcs if direction is Direction.RIGHT else [(start, end) for end, start in arcs]
         raise AssertionError
 
-    def _knots(self, arcs: Iterable[Arc], new: Mapping[tuple[str, str], LinkRecord] | None) -> Iterator[Breach]:
-        """With `new`, only those that hold one of these arcs."""
+    def _breaches(self, arcs: Iterable[Arc], new: Mapping[tuple[str, str], LinkRecord] | None) -> Iterator[Breach]:
+        """With `new`, only for the knots that hold one of these arcs."""
         ledger = self.reader.ledger
-        successors = _successors(arcs)
-        for knot in cycles(successors):
-            members = set(knot)
-            inner = [(start, end) for start in knot for end in successors[start] if end in members]
+        for knot, inner in _knots(arcs):
             closing = [new[arc] for arc in inner if arc in new] if new else []
             if new is None or closing:
                 nodes = {image.element: ledger.peek(image) for image in lookups.nodes_by_element(ledger.run, knot)}
-                cycle = self._telling_cycle(inner, closing, nodes)
-                # A new relationship within a tolerated knot makes new cycles, so it gives the breach a key of its own.
-                key = " ".join(str(link.id) for link in closing if link.original is None)
-                ordered = [nodes[element] for element in dict.fromkeys((*cycle, *knot))]
-                yield Breach(ordered, self._found(ordered[: len(cycle)]), key)
+                stated: Iterable[Arc] = inner
+                if len(inner) > len(knot):
+                    stated = self.reader.rows(statements.stated_arcs(self.relation), {"elements": knot})
+                yield self._breach(nodes, inner, stated, closing)
 
-    def _telling_cycle(
-        self, arcs: list[tuple[str, str]], closing: list[LinkRecord], nodes: Mapping[str, NodeRecord]
-    ) -> list[str]:
-        """Of stated relationships, and through a new one, where it can be. A shortcut would hide the way."""
-        if len(arcs) == len(nodes):
-            stated: Iterable[Arc] = arcs
-        else:
-            stated = self.reader.rows(statements.stated_arcs(self.relation), {"elements": list(nodes)})
+    def _breach(self, nodes: Nodes, arcs: Sequence[Arc], stated: Iterable[Arc], closing: list[LinkRecord]) -> Breach:
+        # An inferred shortcut would hide the way that the user has to mend.
         choices = stated, [arc for arc in arcs if arc[0] != arc[1]], arcs
-        successors = next(found for found in map(_successors, choices) if cycles(found))
-        members = set(cycles(successors)[0])
-        for link in sorted(closing, key=lambda link: (not link.asserted, link.id)):
-            start, end = link.start.element, link.end.element
-            if {start, end} <= members and end in successors[start]:
-                return shortest_cycle({**successors, start: [end]}, start)[:-1]
-        return shortest_cycle(successors, min(members, key=lambda element: nodes[element].id))[:-1]
+        cycle = _telling_cycle(next(found for found in map(_successors, choices) if cycles(found)), closing, nodes)
+        ordered = [nodes[element] for element in dict.fromkeys((*cycle, *nodes))]
+        # A new relationship within a tolerated knot makes new cycles, so it gives the breach a key of its own.
+        key = " ".join(str(link.id) for link in closing if link.original is None)
+        return Breach(ordered, self._found(ordered[: len(cycle)]), key)
 
     def _found(self, cycle: Sequence[NodeRecord]) -> str:
         names = [describe.node(node.state, self.schema) for node in cycle[:_SHOWN] if node.state]
         more = [f"{len(cycle) - _SHOWN:,} more"] * (len(cycle) > _SHOWN)
         way = literal(" -> ".join((*names, *more, names[0])))
         return f"{{0}} leads back to itself by {named(self.relation)}, which may have no cycle: {way}."
+
+
+def _knots(arcs: Iterable[Arc]) -> Iterator[tuple[list[str], list[tuple[str, str]]]]:
+    """Each with the arcs inside it."""
+    successors = _successors(arcs)
+    for knot in cycles(successors):
+        members = set(knot)
+        yield knot, [(start, end) for start in knot for end in successors[start] if end in members]
+
+
+def _telling_cycle(successors: dict[str, list[str]], closing: list[LinkRecord], nodes: Nodes) -> list[str]:
+    """Through a new relationship, if there is one."""
+    members = set(cycles(successors)[0])
+    for link in sorted(closing, key=lambda link: (not link.asserted, link.id)):
+        start, end = link.start.element, link.end.element
+        if {start, end} <= members and end in successors[start]:
+            return shortest_cycle({**successors, start: [end]}, start)[:-1]
+    return shortest_cycle(successors, min(members, key=lambda element: nodes[element].id))[:-1]
 
 
 def _successors(arcs: Iterable[Arc]) -> dict[str, list[str]]:

@@ -42,13 +42,7 @@ class Structure:
         return self._duplicates(unique, self.reader.stream(statements.duplicates_anywhere(unique, members)))
 
     def _duplicates(self, unique: o.Unique, rows: Iterable[Sequence[Any]]) -> Iterator[Breach]:
-        for row in rows:
-            nodes = sorted(self.reader.nodes(row[0]), key=lambda node: node.id)
-            values = dict(zip(unique.keys, _values(nodes[0], unique), strict=True))
-            holders = "{0} and {1}" if len(nodes) == 2 else f"{{0}}, {{1}} and {len(nodes) - 2:,} more"
-            shown = literal(describe.value(values))
-            found = f"{holders} have {shown}, which only one member of {named(unique.owner)} may have."
-            yield Breach(nodes, found, repr([_comparable(value) for value in values.values()]))
+        return (duplicates(unique, self.reader.nodes(row[0])) for row in rows)
 
     def counted_near(self, counted: o.Counted, delta: Delta) -> Iterator[Breach]:
         bounds, classes = counted.count, counted.classes
@@ -124,6 +118,16 @@ class Structure:
         pairs = [self.reader.keep(row[0]) for row in rows]
         ledger.read_pairs(pairs)
         return self.one_per_pair(relation, pairs)
+
+
+def duplicates(unique: o.Unique, nodes: Sequence[NodeRecord]) -> Breach:
+    nodes = sorted(nodes, key=lambda node: node.id)
+    values = dict(zip(unique.keys, _values(nodes[0], unique), strict=True))
+    holders = "{0} and {1}" if len(nodes) == 2 else f"{{0}}, {{1}} and {len(nodes) - 2:,} more"
+    found = (
+        f"{holders} have {literal(describe.value(values))}, which only one member of {named(unique.owner)} may have."
+    )
+    return Breach(nodes, found, repr([_comparable(value) for value in values.values()]))
 
 
 def _values(node: NodeRecord, unique: o.Unique) -> list[Any]:

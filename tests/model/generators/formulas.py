@@ -64,13 +64,16 @@ class Formulas:
             case "exists":
                 return self._subquery("EXISTS", scope, depth)
             case "absent":
-                return f.Not(self._subquery("EXISTS", scope, depth))
+                return self.absence(scope, depth)
             case "not":
                 return f.Not(self.condition(scope, depth - 1))
             case "count":
                 return self.count(scope, depth)
         word = dice.weighted({"AND": 3, "OR": 4, "XOR": not self.positive})
         return f.Connective(self.condition(scope, depth - 1), word, self.condition(scope, depth - dice.chance(0.6)))
+
+    def absence(self, scope, depth):
+        return f.Not(self._subquery("EXISTS", scope, depth))
 
     def count(self, scope, depth):
         dice, counted = self.dice, self._subquery("COUNT", scope, depth)

@@ -23,9 +23,11 @@ from tests.model.oracle.schemas import (
 from tests.model.oracle.violations import violations
 
 CLASSES, RELATIONS = ("A", "B", "C", "D"), ("R", "S", "T")
+_NAMES = CLASSES, RELATIONS
 _COUNTS = ((0, 1), (0, 1), (0, 2), (1, None), (1, 1), (1, 2))
 _THEMES = {
-    "structure": {"class": 6, "relation": 9, "disjoint": 1, "constraint": 1, "infer": 1, "rule": 1, "closed": 0.5},
+    "classes": {"class": 9, "relation": 1, "disjoint": 2, "constraint": 1, "infer": 1, "rule": 1, "closed": 0.4},
+    "ends": {"class": 2, "relation": 9, "infer": 1, "rule": 1, "closed": 0.2},
     "pairs": {"relation": 8, "constraint": 1, "infer": 2, "rule": 2},
     "constraints": {"class": 1, "relation": 1, "constraint": 8, "infer": 1, "rule": 1},
     "recursion": {"relation": 4, "infer": 3, "constraint": 1},
@@ -94,7 +96,7 @@ class Declarations:
 
     def _class(self):
         dice, name = self.dice, self.dice.choice(CLASSES)
-        if self.theme != "structure" or dice.chance(0.4):
+        if self.theme != "classes" or dice.chance(0.3):
             return Class(name, dice.some(CLASSES, (0, 4, 1)))
         if dice.chance(0.2):
             return Class(name, attributes=tuple(self._attribute(key, ["KEY"]) for key in NODE_KEYS))
@@ -102,12 +104,12 @@ class Declarations:
         return Class(name, attributes=(self._attribute(dice.choice(NODE_KEYS), marks), Attribute("n", "INTEGER")))
 
     def _end(self):
-        return End(self.dice.some(CLASSES, (0, 1, 2)), self.dice.choice(_COUNTS) if self.dice.chance(0.5) else None)
+        return End(self.dice.some(CLASSES, (0, 1, 2, 3)), self.dice.choice(_COUNTS) if self.dice.chance(0.6) else None)
 
     def _relation(self):
         dice, relation = self.dice, Relation(self.dice.choice(RELATIONS))
         weights = {"parents": 3, "inverse": 2, "symmetric": 2, "transitive": 2, "multi": 1.5, "acyclic": 1}
-        weights |= {"ends": 7, "attributes": 2} if self.theme == "structure" else {"attributes": 0.3}
+        weights |= {"ends": 12, "attributes": 2} if self.theme == "ends" else {"attributes": 0.3}
         weights |= {"transitive": 8, "acyclic": 2} if self.theme == "recursion" else {}
         match part := dice.weighted(weights):
             case "parents":
@@ -129,15 +131,19 @@ class Declarations:
 
     def _infer(self, name):
         dice, scope = self.dice, Scope()
-        positive = dice.chance(0.8 if self.theme == "recursion" else 0.3)
-        body = Formulas(dice, CLASSES, RELATIONS, positive=positive).body(scope, dice.randint(1, 2))
-        heads = (
-            (dice.choice(CLASSES), dice.choice(scope.nodes))
-            if dice.chance(0.6 if len(scope.nodes) > 1 else 0.85)
-            else (dice.choice(RELATIONS), *(dice.sample(scope.nodes, 2) if scope.nodes[1:] else scope.nodes * 2))
-            for _ in range(dice.weighted({1: 6, 2: 1}))
-        )
-        return Infer(name, body, tuple(heads))
+        positive = dice.chance(0.8 if self.theme == "recursion" else 0.25)
+        # What a rule with negation infers, it does not read: few such rules would be stratified by chance.
+        label, link_type = dice.choice(CLASSES), dice.choice(RELATIONS)
+        readable = ([each for each in names if positive or each not in (label, link_type)] for names in _NAMES)
+        formulas = Formulas(dice, *readable, positive=positive)
+        body = formulas.body(scope, dice.randint(0, 2))
+        if not positive and body.matches[-1].where is None:
+            where = dice.choice((formulas.absence, formulas.count))(scope, dice.randint(1, 2))
+            body = f.Body((*body.matches[:-1], replace(body.matches[-1], where=where)))
+        heads = [(label, dice.choice(scope.nodes))]
+        heads.append((link_type, *(dice.sample(scope.nodes, 2) if scope.nodes[1:] else scope.nodes * 2)))
+        kept = dice.weighted({(0,): 5, (1,): 5 if scope.nodes[1:] else 1, (0, 1): 1})
+        return Infer(name, body, tuple(heads[index] for index in kept))
 
     def _rule(self, name):
         dice, scope = self.dice, Scope(["a", "b"])

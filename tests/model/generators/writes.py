@@ -1,5 +1,6 @@
 """Writes that fit the graph at hand. Of several, one is kept for what the model says it does."""
 
+from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -10,7 +11,7 @@ from tests.model.oracle import actions as a
 from tests.model.oracle import formulas as f
 from tests.model.oracle.graph import Undetermined
 from tests.model.oracle.schemas import Rule
-from tests.model.oracle.transactions import NO_MATCH, Refused, World, Write, transact
+from tests.model.oracle.transactions import FOLLOWS, NO_MATCH, Refused, World, Write, transact
 
 _LABELS, _TYPES = (*CLASSES * 5, "Z"), (*RELATIONS * 5, "Q")
 _MOST_NODES, _TRIES = 7, 12
@@ -24,6 +25,7 @@ def history(seed, length):
 class _Writes:
     def __init__(self, dice):
         self.dice, self.declarations, self.world, self.fresh = dice, Declarations(dice), World(), count(1)
+        self.refusals = Counter()
 
     def history(self, length):
         dice = self.dice
@@ -31,7 +33,7 @@ class _Writes:
             yield self._kept(lambda: Write((self._population(),)), "accepted")
         yield self._kept(lambda: Write(self.declarations.schema().declarations, whole=True, baseline=True), "accepted")
         for _ in range(length):
-            goal = dice.weighted({"accepted": 4, "adds": 3, "withdraws": 4, "warns": 2, "refused": 3, "anything": 2})
+            goal = dice.weighted({"accepted": 4, "adds": 3, "withdraws": 4, "warns": 2, "refused": 5, "anything": 2})
             kind = dice.weighted({self._data: 17, self._exact: 2, self._declaring: 1.5, self._applying: 0.7})
             if len(self.world.graph.nodes) < 3:
                 goal, kind = "accepted", lambda: Write((self._population(),))
@@ -45,7 +47,7 @@ class _Writes:
                 try:
                     after = transact(self.world, write)
                 except Refused as refusal:
-                    after, met = self.world, goal == "refused" and len(refusal.names - {NO_MATCH}) == 1
+                    after, met = self.world, goal == "refused" and self._is_telling(refusal.names)
                 else:
                     met = self._meets(goal, after)
                     chosen = chosen if chosen and chosen[1] is not self.world and not met else (write, after)
@@ -58,6 +60,16 @@ class _Writes:
             return replace(write, dry_run=True)
         self.world = after
         return write
+
+    def _is_telling(self, names):
+        """One demand alone refuses, and it is one that has not refused much yet."""
+        kinds = {name.split(" at ")[0] for name in names}
+        if len(kinds) > 1:
+            return False
+        (kind,) = kinds
+        self.refusals[kind] += 1
+        plain = kind in (NO_MATCH, FOLLOWS, "CLOSED") or kind.count(" ") == 1
+        return self.dice.chance(0.15 if plain else 3 / self.refusals[kind])
 
     def _meets(self, goal, after):
         def inferred(graph):

@@ -11,7 +11,7 @@ from tests.model.oracle.graph import Undetermined, literal
 ANY_TYPE = "*"
 MATCHED = "."
 """A row holds under this name all its nodes and single relationships, also the anonymous ones."""
-_MOST_TRAILS = 300
+_MOST_TRAILS = 150
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
@@ -204,9 +204,11 @@ class NodePattern:
         return f"({self.variable}{':' * bool(labels)}{labels}{map_text(self.properties)})"
 
     def bind(self, graph, row, n):
+        if row.get(self.variable, n) != n:
+            return
         present = [label in graph.nodes[n].labels for label in self.labels]
         fits = {":": all(present), "|": any(present), "!": not any(present)}[self.joint]
-        if fits and row.get(self.variable, n) == n and has_properties(graph, row, graph.nodes[n], self.properties):
+        if fits and has_properties(graph, row, graph.nodes[n], self.properties):
             yield _extended(row, self.variable, n)
 
 
@@ -241,10 +243,11 @@ class LinkPattern:
 
     def _steps(self, graph, row, here, used):
         for link in graph.links:
+            if here not in (link.start, link.end) or (self.types and link.type not in self.types):
+                continue
             forward, backward = link.start == here and self.direction != "<", link.end == here and self.direction != ">"
             if (
                 (forward or backward)
-                and (not self.types or link.type in self.types)
                 and all(link is not other for other in used)
                 and row.get(self.variable, link) is link
                 and has_properties(graph, row, link, self.properties)

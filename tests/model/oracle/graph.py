@@ -1,7 +1,7 @@
 """A graph in memory. A node is known by its property `n`, which no generated write changes."""
 
 import json
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import count
 
 _serials = count()
@@ -32,7 +32,7 @@ class Link:
         return self.type, self.start, self.end
 
     def is_like(self, other):
-        return literal(self.properties) == literal(other.properties)
+        return self.properties == other.properties and literal(self.properties) == literal(other.properties)
 
 
 @dataclass
@@ -42,7 +42,9 @@ class Graph:
 
     def copy(self):
         nodes = {n: Node(set(v.labels), dict(v.properties), set(v.inferred)) for n, v in self.nodes.items()}
-        return Graph(nodes, [replace(link, properties=dict(link.properties)) for link in self.links])
+        return Graph(
+            nodes, [Link(*link.pair, dict(link.properties), link.inferred, link.serial) for link in self.links]
+        )
 
     def between(self, pair):
         return [link for link in self.links if link.pair == pair]

@@ -1,7 +1,5 @@
 """The inferred facts, recomputed from the asserted ones."""
 
-from itertools import permutations
-
 from tests.model.oracle.formulas import ANY_TYPE
 from tests.model.oracle.graph import Link
 from tests.model.oracle.schemas import Class, Infer, Relation
@@ -33,10 +31,10 @@ def strata(schema):
 def twins(schema, graph):
     """For the serial of each relationship that has a mirror with the same properties, that mirror."""
     found = {}
-    for link, other in permutations(graph.links, 2):
-        opposite = link.pair != other.pair == (schema.mirror(link.type), link.end, link.start)
-        if opposite and link.is_like(other) and link.serial not in found and other.serial not in found:
-            found[link.serial], found[other.serial] = other, link
+    for link in (link for link in graph.links if schema.mirror(link.type)):
+        for other in graph.between((schema.mirror(link.type), link.end, link.start)):
+            if other.pair != link.pair and link.is_like(other) and not found.keys() & {link.serial, other.serial}:
+                found[link.serial], found[other.serial] = other, link
     return found
 
 
@@ -52,7 +50,8 @@ def closed(schema, given):
             graph.links.append(Link(*mirror, dict(link.properties), inferred=True))
     levels = strata(schema)
     for level in sorted(set(levels.values())):
-        while new := {fact for fact in consequences(schema, graph) if levels[fact[0]] == level} - graph.facts():
+        names = {name for name in levels if levels[name] == level}
+        while new := {fact for fact in consequences(schema, graph, names) if fact[0] in names} - graph.facts():
             for fact in sorted(new):
                 if len(fact) == 3:
                     graph.links.append(Link(*fact, {}, inferred=True))
@@ -62,8 +61,8 @@ def closed(schema, given):
     return graph
 
 
-def consequences(schema, graph):
-    """What follows in one step."""
+def consequences(schema, graph, wanted):
+    """What follows in one step, at least of the wanted labels and types."""
     for declared in schema.all(Class).values():
         members = [n for n, node in graph.nodes.items() if declared.name in node.labels]
         yield from ((parent, n) for parent in declared.parents for n in members)
@@ -75,5 +74,5 @@ def consequences(schema, graph):
         if relation.transitive:
             yield from ((relation.name, a, d) for a, b in pairs for c, d in pairs if b == c)
     for rule in schema.all(Infer).values():
-        for row in rule.body.rows(graph, {}):
+        for row in rule.body.rows(graph, {}) if any(head[0] in wanted for head in rule.heads) else ():
             yield from ((name, *(row[variable] for variable in variables)) for name, *variables in rule.heads)

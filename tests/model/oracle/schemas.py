@@ -1,6 +1,7 @@
 """Declarations, and what it means to add one to a schema or to drop one."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 from tests.model.oracle.formulas import Body
 
@@ -140,7 +141,12 @@ class Schema:
         return ";\n".join(map(str, self.declarations))
 
     def all(self, kind):
-        return {declared.name: declared for declared in self.declarations if isinstance(declared, kind)}
+        return self._by_kind.get(kind, {})
+
+    @cached_property
+    def _by_kind(self):
+        kinds = set(map(type, self.declarations))
+        return {kind: {each.name: each for each in self.declarations if type(each) is kind} for kind in kinds}
 
     def above(self, kind, name):
         """Its declaration and those of all its ancestors."""
