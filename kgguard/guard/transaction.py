@@ -16,7 +16,6 @@ from kgguard.language.parse import parse
 from kgguard.model.errors import InputError
 from kgguard.model.results import Outcome, Rows
 from kgguard.model.source import Source
-from kgguard.store.database import Database
 from kgguard.store.rows import rows_of
 
 Value = TypeVar("Value")
@@ -30,14 +29,12 @@ class Transaction:
     holds the result. A statement that fails rolls it back. A rule that does not apply leaves it open.
     """
 
-    def __init__(
-        self, engine: Engine, options: WriteOptions, *, _database: Database | None = None, _same_thread: bool = True
-    ) -> None:
+    def __init__(self, engine: Engine, options: WriteOptions) -> None:
         self.outcome: Outcome | None = None
         self._engine = engine
         self._failed = False
         with ExitStack() as stack:
-            work = stack.enter_context(engine.locked(options, database=_database, same_thread=_same_thread))
+            work = stack.enter_context(engine.locked(options))
             begin_history(work)
             self._work: Work | None = work
             self._exit = stack.pop_all()

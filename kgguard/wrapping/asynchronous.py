@@ -30,7 +30,7 @@ class GuardedDriver(DriverShell):
     async def close(self) -> None:
         try:
             for lane in list(self._lanes.values()):
-                await lane.drain()
+                await lane.close()
         finally:
             await self._bare.close()
 

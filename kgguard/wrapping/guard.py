@@ -67,9 +67,6 @@ class Guard:
             "impersonated_user": login.impersonated_user,
             "auth": login.auth,
             "bookmarks": neo4j.Bookmarks.from_raw_values(bookmarks),
-            # The driver would log what Neo4j has to say about the guard's own statements.
-            "notifications_min_severity": "OFF",
-            "notifications_disabled_classifications": None,
         }
         return Target(self.driver, login.database, options, metadata=metadata or {}, timeout=timeout)
 

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
+from neo4j.exceptions import DriverError
+
 from kgguard.guard.capture import StatementKind
 from kgguard.model.errors import InputError, Unavailable
 from kgguard.store.database import Answer, Parameters
@@ -21,12 +23,15 @@ class Lane:
     def __init__(self, bridge: Bridge, seconds: float) -> None:
         self.bridge = bridge
         self.executor = ThreadPoolExecutor(1, "kgguard")
+        self.is_closed = False
         self._seconds = seconds
         self._turn = asyncio.Lock()
-        self._holder: asyncio.Task[Any] | None = None
+        self._task: asyncio.Task[Any] | None = None
+        # Collected as garbage, an open unit would roll back on the loop's own thread, and wait there for the loop.
+        self._unit: AsyncUnit | None = None
 
-    async def enter(self) -> None:
-        if self._holder is asyncio.current_task():
+    async def enter(self, unit: "AsyncUnit") -> None:
+        if self._task is asyncio.current_task():
             message = "This task already has a guarded transaction open, which this write would wait for forever."
             raise InputError("nested-transaction", message, hint="Write through that transaction.")
         try:
@@ -36,13 +41,17 @@ class Lane:
             message = f"kgguard's lock was not free within {self._seconds:g} s: other tasks hold it."
             hint = "Nothing was changed. Try again, or raise Limits.lock_seconds."
             raise Unavailable("lock-timeout", message, hint=hint) from None
-        self._holder = asyncio.current_task()
+        self._task, self._unit = asyncio.current_task(), unit
 
     def leave(self) -> None:
-        self._holder = None
+        self._task = self._unit = None
         self._turn.release()
 
-    async def drain(self) -> None:
+    async def close(self) -> None:
+        """Rolls back what was left open."""
+        self.is_closed = True
+        if self._unit is not None:
+            self._unit.cancel()
         await asyncio.to_thread(self.executor.shutdown)
 
 
@@ -57,7 +66,7 @@ class AsyncUnit:
 
     async def run(self, text: str, parameters: Parameters, kind: StatementKind) -> Answer:
         if not self._has_lane:
-            await self._lane.enter()
+            await self._lane.enter(self)
             self._has_lane = True
         return await self._do(lambda: self._unit.run(text, parameters, kind))
 
@@ -92,6 +101,9 @@ class AsyncUnit:
             finally:
                 self._thread = None
 
+        if self._lane.is_closed:
+            self._leave()
+            raise DriverError("Driver closed")
         loop = self._lane.bridge.loop = asyncio.get_running_loop()
         try:
             return await loop.run_in_executor(self._lane.executor, on_thread)

@@ -1,10 +1,12 @@
 """One transaction of the user's, from its first statement that is not a plain read."""
 
+import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from typing import NoReturn
 
 from kgguard.guard.capture import StatementKind, run_command, run_read
+from kgguard.guard.engine import Engine
 from kgguard.guard.outside import begin_history
 from kgguard.guard.statements import neo4j_command_in_transaction, run_cypher
 from kgguard.guard.verdict import judge
@@ -17,6 +19,7 @@ from kgguard.wrapping.errors import as_the_driver_raises
 from kgguard.wrapping.guard import Guard, Login, Target
 
 _EMPTY_WRITE = "FOREACH (nothing IN [] | CREATE ())"
+_GRACE_SECONDS = 2.0
 
 
 class Unit:
@@ -33,7 +36,7 @@ class Unit:
         self._open = ExitStack()
         self._work: Work | None = None
         self._commands: Transaction | None = None
-        self._has_written = False
+        self._has_written = self._changes_indexes = False
 
     def run(self, text: str, parameters: Parameters, kind: StatementKind) -> Answer:
         with as_the_driver_raises():
@@ -54,7 +57,8 @@ class Unit:
         with as_the_driver_raises(), self._open:
             if self._commands is not None:
                 self._commands.commit()
-                self._serve_keys()
+                if self._changes_indexes:
+                    self._serve_keys()
                 return _bookmarks(self._commands)
             if self._work is None or not self._has_written:
                 return ()
@@ -72,12 +76,23 @@ class Unit:
     def _guarded(self, text: str, parameters: Parameters, kind: StatementKind) -> Answer:
         if self._work is None:
             engine, author = self._guard.engine_and_author(self._login)
-            self._work = self._open.enter_context(engine.locked(self._guard.terms.options, database=self._target))
+            self._work = self._lock(engine)
             self._work.recorder.author = author
         if kind is StatementKind.WRITE and not self._has_written:
             self._has_written = True
             begin_history(self._work)
         return run_cypher(self._work, Cypher(text), parameters)
+
+    def _lock(self, engine: Engine) -> Work:
+        """A pool's thread may have begun a transaction that another thread is about to end. So that gets a moment."""
+        deadline = time.monotonic() + min(_GRACE_SECONDS, engine.settings.limits.lock_seconds)
+        while True:
+            try:
+                return self._open.enter_context(engine.locked(self._guard.terms.options, database=self._target))
+            except InputError as error:
+                if error.code != "nested-transaction" or time.monotonic() > deadline:
+                    raise
+            time.sleep(0.01)
 
     def _command(self, text: str, parameters: Parameters) -> Answer:
         if self._work is not None and self._has_written:
@@ -88,6 +103,7 @@ class Unit:
             self.close()
             self._commands = self._target.begin()
             self._open.callback(self._commands.close)
+        self._changes_indexes |= "INDEX" in text.upper() or "CONSTRAINT" in text.upper()
         return run_command(self._commands.run, text, parameters)
 
     def _serve_keys(self) -> None:

@@ -1,7 +1,9 @@
 """What the guard adds under a wrapped driver: refusals, inferences, history and the lock."""
 
 import asyncio
+import gc
 from concurrent.futures import ThreadPoolExecutor
+from threading import Timer
 
 import neo4j
 import pytest
@@ -162,12 +164,23 @@ def test_a_stale_check_in_an_explicit_transaction_cannot_break_the_schema(people
         other.run("CREATE ()")
 
 
-def test_a_second_write_of_one_thread_is_refused_at_once(driver):
-    wrapped = wrap(driver)
+def test_a_second_write_of_one_thread_is_refused(driver):
+    wrapped = wrap(driver, limits=IMPATIENT)
     with wrapped.session() as session, session.begin_transaction() as tx:
         tx.run("CREATE ()")
         with pytest.raises(kgguard.InputError, match="already has"):
             wrapped.execute_query("CREATE ()", database_="NEO4J")
+
+
+def test_a_transaction_may_be_ended_by_another_thread(driver):
+    wrapped = wrap(driver)
+    with wrapped.session() as session:
+        tx = session.begin_transaction()
+        tx.run("CREATE ()")
+        (ending := Timer(0.1, tx.commit)).start()
+        wrapped.execute_query("CREATE ()")
+        ending.join()
+    assert value(wrapped, "MATCH (n) RETURN count(n)") == 2
 
 
 def run_async(server, program, **settings):
@@ -232,3 +245,12 @@ def test_a_cancelled_task_leaves_neither_its_write_nor_the_lock(moment, people, 
 
     run_async(neo4j_server, program)
     assert value(driver, "RETURN [COUNT { (:Lost) }, COUNT { (:Kept) }]") == [0, 1]
+
+
+def test_closing_the_driver_rolls_back_a_forgotten_transaction(people, neo4j_server):
+    async def program(wrapped):
+        await (await wrapped.session().begin_transaction()).run("CREATE (:Lost)")
+        gc.collect()
+
+    run_async(neo4j_server, program)
+    assert people.run("MATCH (n) RETURN n").rows == []
