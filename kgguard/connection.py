@@ -15,6 +15,7 @@ from kgguard.guard.detaching import detach
 from kgguard.guard.engine import Engine
 from kgguard.guard.importing import Import
 from kgguard.guard.options import Options, WriteOptions
+from kgguard.guard.survey import survey
 from kgguard.guard.transaction import STATEMENT, Transaction
 from kgguard.guard.work import Settings, Work
 from kgguard.model.errors import InputError
@@ -144,8 +145,6 @@ class Connection:
         """
         if not files and text is None:
             return self._engine.retrying(lambda: audit(self._engine, limit))
-        from kgguard.guard.survey import survey
-
         resolved = read_schema(files, text)
         return self._engine.retrying(lambda: survey(self._engine.database, resolved, limit))
 

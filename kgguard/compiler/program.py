@@ -101,8 +101,10 @@ class Program:
                 yield from [Signal("type", relation), *map(lost_label, classes)]
             case o.Counted(_, relation, _, classes):
                 yield from [Signal("type", relation), *(Signal("label", name) for name in classes)]
-            case o.Acyclic(_, relation) | o.OnePerPair(_, relation):
+            case o.Acyclic(_, relation):
                 yield Signal("type", relation)
+            case o.OnePerPair(_, relation):
+                yield from (Signal("type", name) for name in {relation, self.schema.mirrors.get(relation, relation)})
             case o.OnlyDeclared():
                 yield from [ANY_NODE, Signal("label"), Signal("type"), Signal("key")]
             case Constraint(name):
