@@ -6,7 +6,7 @@ What becomes of a loop is left to a subclass: a proof cuts it at an invariant, a
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -34,17 +34,19 @@ from kgguard.prover.logic.terms import Sort, Symbol, Term, Unsupported
 Claim = Callable[[State], Term]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Point:
     """A moment of a run. `settled` is the last graph that had its side effects: at the level infer, `state` itself.
 
     `assumed` is what it takes to get here, and `valid` numbers the obligations that are known to hold here.
+    `depth` counts the rewrites that `state` is made of.
     """
 
     state: State
     settled: State
     assumed: tuple[Term, ...] = ()
     valid: frozenset[int] = frozenset()
+    depth: int = 0
 
     def assuming(self, *terms: Term) -> "Point":
         known = set(self.assumed)
@@ -61,7 +63,7 @@ class Frame:
     hints: tuple[Claim, ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Condition:
     """Unless `goal` holds at `point`, the call is refused under `name`: at once if it `aborts`, or else at its end."""
 
@@ -85,7 +87,11 @@ class Execution(ABC):
         self.conditions: list[Condition] = []
         self.fresh: list[Term] = []
         self.matches: list[calls.Match] = []
+        self.settling = cache(partial(Settling, vocabulary, self.closer))
         self.demand = cache(lambda number, state: demanded(self.obligations[number], vocabulary, state))
+        self.premises = cache(self._premises)
+        self._given = cache(lambda point: frozenset(self.premises(point)))
+        self._held: set[Term] = set()
         state = self.closer.close(self.initial.state)
         self.start = Point(state, state, (), frozenset(range(len(self.obligations))))
         self.start = self.start.assuming(*calls.accepted(callee, self.arguments, vocabulary))
@@ -95,7 +101,7 @@ class Execution(ABC):
         frame = self._framed(self.callee, self.arguments, ())
         start = self.start.assuming(self.claim(self.callee.requires, frame)(self.start.state))
         end = self._body(self.callee, start, frame)
-        end = self._checked(f"{self.callee.name} ENSURES", self.callee.ensures, end, frame)
+        end = self._checked(f"{self.callee.name} ENSURES", "at the end", self.callee.ensures, end, frame)
         if not self.infers:
             end = self.settle(end, "at the end")
         for number, obligation in enumerate(self.obligations):
@@ -103,16 +109,19 @@ class Execution(ABC):
             self.conditions.append(Condition(obligation.name, "at the end", end, goal, is_shown=number in end.valid))
         return end
 
-    def premises(self, point: Point) -> tuple[Term, ...]:
+    def is_obligation(self, premise: Term) -> bool:
+        return premise in self._held
+
+    def is_given(self, goal: Term, point: Point) -> bool:
+        return self._given(point).issuperset(t.conjuncts(goal))
+
+    def _premises(self, point: Point) -> tuple[Term, ...]:
         """An obligation that cannot be encoded is left out, which is safe."""
-        held = []
+        held: list[Term] = []
         for number in sorted(point.valid):
             with suppress(Unsupported):
-                held.append(
-                    t.phrased(
-                        self.demand(number, point.state), t.text("«" + t.verbatim(self.obligations[number].name) + "»")
-                    )
-                )
+                held += t.conjuncts(self.demand(number, point.state))
+        self._held.update(held)
         return point.assuming(*held).assumed
 
     def claim(self, condition: Expression | None, frame: Frame) -> Claim:
@@ -138,7 +147,7 @@ class Execution(ABC):
                 return self.run(inner, point, frame)
             case r.InTurn(steps):
                 for each in steps:
-                    point = self.run(each, point, frame)
+                    point = self.run(each, self._shortened(point, frame), frame)
             case r.Choice((first, *others)):
                 if not others or (applies := self.applicable(first, point, frame)) is t.TRUE:
                     return self.run(first, point, frame)
@@ -151,11 +160,12 @@ class Execution(ABC):
                 point = point.assuming(count.is_a(Kind.INTEGER), t.at_most(t.ZERO, count.number))
                 return self._repeat(step, count.number, point, frame)
             case r.Loop():
-                return self._loop(step, self.at_invariant(step, point, frame), frame)
+                return self._loop(step, self.at_invariant(step, point, frame, "on entering"), frame)
         return point
 
-    def at_invariant(self, loop: r.Loop, point: Point, frame: Frame) -> Point:
-        return self._checked(f"{frame.owner} INVARIANT", loop.invariant, point, frame)
+    def at_invariant(self, loop: r.Loop, point: Point, frame: Frame, when: str = "after a turn of") -> Point:
+        title = f"{when} {show.step(replace(loop, invariant=None))}"
+        return self._checked(f"{frame.owner} INVARIANT", title, loop.invariant, point, frame)
 
     def merged(self, fork: Point, condition: Term, then: Point, otherwise: Point) -> Point:
         shared = set(then.assumed) & set(otherwise.assumed)
@@ -166,19 +176,23 @@ class Execution(ABC):
         )
         state = choose_state(condition, then.state, otherwise.state)
         settled = state if self.infers else choose_state(condition, then.settled, otherwise.settled)
-        return Point(state, settled, self.premises(fork), then.valid & otherwise.valid).assuming(*guarded)
+        valid, depth = then.valid & otherwise.valid, max(then.depth, otherwise.depth)
+        return Point(state, settled, self.premises(fork), valid, depth).assuming(*guarded)
 
     def settle(self, point: Point, title: str) -> Point:
         if point.state is point.settled:
             return point
-        settling = Settling(self.vocabulary, self.closer, point.settled, point.state)
-        failures: list[tuple[str, Callable[[], Term]]] = []
+        settling = self.settling(point.settled, point.state)
+        self.conditions += (
+            Condition(name, title, point, partial(_never, failure)) for name, failure in self.failures(settling)
+        )
+        return Point(settling.state, settling.state, point.assumed, depth=point.depth)
+
+    def failures(self, settling: Settling) -> Iterator[tuple[str, Callable[[], Term]]]:
         for derivation in self.derivations:
             ways = [settling.denied] if self.infers else [settling.denied, settling.unmet]
-            failures += ((names.of_derivation(derivation), partial(way, derivation)) for way in ways)
-        failures += ((names.of_pair(relation), partial(settling.torn, relation)) for relation in self.schema.mirrors)
-        self.conditions += (Condition(name, title, point, partial(_never, failure)) for name, failure in failures)
-        return Point(settling.state, settling.state, point.assumed)
+            yield from ((names.of_derivation(derivation), partial(way, derivation)) for way in ways)
+        yield from ((names.of_pair(relation), partial(settling.torn, relation)) for relation in self.schema.mirrors)
 
     def _call(self, call: r.Apply, point: Point, caller: Frame) -> Point:
         callee, scene = calls.entered(call, Scene(self.vocabulary, point.state, caller.parameters))
@@ -186,8 +200,10 @@ class Execution(ABC):
         point = point.assuming(*calls.accepted(callee, scene.parameters, self.vocabulary))
         end = self._body(callee, point, frame)
         # The guard evaluates REQUIRES first, and refuses for it only once the callee has applied.
-        end = self._checked(f"{callee.name} REQUIRES", callee.requires, end, frame, point.state)
-        end = self._checked(f"{callee.name} ENSURES", callee.ensures, end, frame)
+        end = self._checked(
+            f"{callee.name} REQUIRES", f"before {callee.name}", callee.requires, end, frame, point.state
+        )
+        end = self._checked(f"{callee.name} ENSURES", f"after {callee.name}", callee.ensures, end, frame)
         return replace(end, valid=end.valid | self._kept_by(callee, point))
 
     def _framed(self, callee: names.Callee, parameters: Mapping[str, Value], hints: Iterable[Claim]) -> Frame:
@@ -196,12 +212,18 @@ class Execution(ABC):
         return replace(frame, hints=(*hints, *own))
 
     def _checked(
-        self, name: str, condition: Expression | None, point: Point, frame: Frame, state: State | None = None
+        self,
+        name: str,
+        title: str,
+        condition: Expression | None,
+        point: Point,
+        frame: Frame,
+        state: State | None = None,
     ) -> Point:
         if condition is None:
             return point
         goal = partial(self.claim(condition, frame), state or point.state)
-        self.conditions.append(Condition(name, f"in {frame.owner}", point, goal, aborts=True))
+        self.conditions.append(Condition(name, title, point, goal, aborts=True))
         return point.assuming(goal())
 
     def _body(self, callee: names.Callee, point: Point, frame: Frame) -> Point:
@@ -222,7 +244,7 @@ class Execution(ABC):
             rewrite = Rewrite(scene, row, fresh, is_settled=self.infers)
             rewrite.perform(callee.actions)
             end = self._performed(callee, rewrite, start.assuming(picked, holds, *rewrite.succeeds))
-            end = Point(rewrite.state, start.settled, self.premises(end))
+            end = Point(rewrite.state, start.settled, self.premises(end), depth=start.depth + 1)
             end = self.settle(end, f"after {callee.name}") if self.infers else end
             return (
                 self.merged(start, picked, end, rewritten(others, start.assuming(t.negation(picked))))
@@ -231,6 +253,10 @@ class Execution(ABC):
             )
 
         return rewritten(match.cases, self._matched(match, point)) if match.cases else point.assuming(t.FALSE)
+
+    def _shortened(self, point: Point, frame: Frame) -> Point:
+        """May sum up a long history."""
+        return point
 
     @abstractmethod
     def _matched(self, match: calls.Match, point: Point) -> Point: ...

@@ -8,12 +8,13 @@ from kgguard.prover.logic import terms as t
 from kgguard.prover.logic.terms import Sort, Term, Unsupported
 
 _LONGEST = 2_000
+_HELD = "the constraints held before"
 _IMPLIES, _OR, _AND, _NOT, _COMPARISON, _SUM, _ATOM = range(7)
 Names = Mapping[Term, str]
 
 
 def formula(execution: Execution, conditions: Iterable[Condition]) -> str:
-    """One implication for each condition. A name in «» is that obligation, on the graph before the step."""
+    """One implication for each condition that is not trivially true."""
     parts = []
     for condition in conditions:
         try:
@@ -24,14 +25,14 @@ def formula(execution: Execution, conditions: Iterable[Condition]) -> str:
         if goal is t.TRUE:
             continue
         premises = execution.premises(condition.point)
-        if any(premise.operator == "phrase" and premise.arguments[0] is goal for premise in premises):
+        if execution.is_given(goal, condition.point):
             parts.append(f"{_heading(condition)}\n  unchanged: {_shown(goal, {})}")
             continue
-        held = [premise for premise in premises if _shown(premise, {}).startswith("«")]
-        given = ["the graph is valid"] * bool(held) + [_shown(each, {}, _AND) for each in premises if each not in held]
+        own = [each for each in premises if not execution.is_obligation(each)]
+        given = [_HELD] * (len(own) < len(premises)) + [_shown(each, {}, _AND) for each in own]
         lines = [f"  {'AND' if index else 'IF '} {each}" for index, each in enumerate(given)]
         parts.append("\n".join([_heading(condition), *lines, f"  THEN {_shown(goal, {})}"]))
-    return "\n".join(dict.fromkeys(parts)) or "true: no action can bear on it"
+    return "\n".join(dict.fromkeys(parts)) or "Holds: no action bears on it."
 
 
 def _heading(condition: Condition) -> str:
@@ -86,6 +87,8 @@ def _words(term: Term, names: Names) -> tuple[str, int]:
 def _negated(term: Term, names: Names) -> tuple[str, int]:
     if term.operator == "forall":
         return _quantified("EXISTS", term, t.negation(term.arguments[0]), names)
+    if term.operator == "phrase" and term.arguments[1].data == "{0} IS NULL":
+        return f"{_shown(term.arguments[1].arguments[0], names)} IS NOT NULL", _COMPARISON
     if term.operator in ("=", "<="):
         return _joined("<>" if term.operator == "=" else ">", term.arguments, names, _COMPARISON)
     return f"NOT {_shown(term, names, _NOT)}", _NOT

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import filterfalse
 
 from kgguard.model import rules as r
 from kgguard.model.derivations import derivations
@@ -126,15 +127,9 @@ class Judge:
         formulas: list[t.Term] = []
         for condition in self._conditions.get(name, ()):
             with suppress(Unsupported):
-                premises, goal = self.induction.premises(condition.point), condition.goal()
-                held = {each.arguments[0] for each in premises if each.operator == "phrase"}
-                if goal is not t.TRUE and goal not in held:
-                    formulas += (goal, *(each for each in premises if each not in self._background))
+                if not self.induction.is_given(goal := condition.goal(), condition.point):
+                    formulas += (goal, *filterfalse(self.induction.is_obligation, condition.point.assumed))
         return list(dict.fromkeys(symbol.approximates for symbol in t.symbols(formulas) if symbol.approximates))
-
-    @cached_property
-    def _background(self) -> set[t.Term]:
-        return set(self.induction.premises(self.induction.start))
 
     def _reason(self, name: str, approximated: list[str], deadline: Deadline) -> str:
         if obstacle := self._obstacles.get(None) or self._obstacles.get(name):

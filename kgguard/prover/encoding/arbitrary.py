@@ -23,17 +23,29 @@ NOTHING = State(
 
 @dataclass
 class Writes:
-    """The asserted facts that some rules may change."""
+    """The asserted facts that some rules may change. Of the `relations`, they add to some and alter others."""
 
     creates: bool = False
     deletes: bool = False
     labels: set[str] = field(default_factory=set)
     keys: set[str] = field(default_factory=set)
-    relations: set[str] = field(default_factory=set)
+    added: set[str] = field(default_factory=set)
+    altered: set[str] = field(default_factory=set)
+
+    @property
+    def relations(self) -> set[str]:
+        return self.added | self.altered
 
     @classmethod
     def everything(cls, vocabulary: Vocabulary) -> "Writes":
-        return cls(True, False, set(vocabulary.schema.classes), set(vocabulary.keys), set(vocabulary.relations))
+        return cls(
+            True,
+            False,
+            set(vocabulary.schema.classes),
+            set(vocabulary.keys),
+            set(vocabulary.relations),
+            set(vocabulary.relations),
+        )
 
     @classmethod
     def of(cls, step: r.Step, vocabulary: Vocabulary) -> "Writes":
@@ -43,7 +55,8 @@ class Writes:
                 return replace(cls.everything(vocabulary), deletes=True)
             writes._add(rule, vocabulary)
         mirrors = vocabulary.schema.mirrors
-        writes.relations |= {mirrors[name] for name in writes.relations if name in mirrors}
+        for names in (writes.added, writes.altered):
+            names |= {mirrors[name] for name in names if name in mirrors}
         return writes
 
     def _add(self, rule: r.Rule, vocabulary: Vocabulary) -> None:
@@ -54,17 +67,17 @@ class Writes:
             self.creates = True
             self.labels.update(f.required_labels(node.labels))
             self.keys.update(key for key, _ in node.properties)
-        self.relations.update(link.types[0] for path in made for link in path.links)
+        self.added.update(link.types[0] for path in made for link in path.links)
         for part in (part for action in rule.actions for part in walk(action)):
             match part:
                 case r.SetLabels(_, labels) | r.RemoveLabels(_, labels):
                     self.labels.update(labels)
                 case r.SetProperty(name) | r.SetProperties(name):
-                    self.relations.update(links.get(name, ()))
+                    self.altered.update(links.get(name, ()))
                     # A name may be used again after a DELETE, so it may be a node's as well.
                     self.keys.update([part.key] if isinstance(part, r.SetProperty) else vocabulary.keys)
                 case r.Delete(names):
-                    self.relations.update(relation for name in names for relation in links.get(name, ()))
+                    self.altered.update(relation for name in names for relation in links.get(name, ()))
                     self.deletes |= any(node.variable in names for path in paths for node in path.nodes)
 
 

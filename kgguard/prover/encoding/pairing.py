@@ -190,7 +190,9 @@ class Pairing:
 
         yield Layer(MAIN, False, cache(present), cache(asserted), cache(value))
         yield from map(surplus, range(len(added)))
-        yield from (layer for layer in layers if layer.origin == REPEATS)
+        # Some of these may agree with the first after all, and then go.
+        differs = Symbol("differs", Sort.BOOL)
+        yield from (_where(layer, lambda place: differs(*place)) for layer in layers if layer.origin == REPEATS)
 
     def _agree(self, one: _Statement, other: _Statement) -> Term:
         same = t.all_of(identical(one.value(key), other.value(key)) for key in self._keys)

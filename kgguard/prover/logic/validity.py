@@ -15,7 +15,7 @@ BRIEF, QUICK, THOROUGH = 60_000, 300_000, 2_000_000
 
 def follows(goal: Term, premises: Sequence[Term], deadline: Deadline, steps: int = QUICK) -> bool:
     """False if it does not, and also if that could not be shown."""
-    known = {part for premise in premises for part in t.conjuncts(_meaning(premise))}
+    known = {part for premise in premises for part in t.conjuncts(premise)}
     return t.FALSE in known or all(
         part in known or _is_refuted(t.negation(part), premises, deadline, steps) for part in t.conjuncts(goal)
     )
@@ -38,7 +38,7 @@ def _is_refuted(failure: Term, premises: Sequence[Term], deadline: Deadline, ste
 
 def _selections(failure: Term, premises: Sequence[Term]) -> Iterator[list[Term]]:
     """First only the premises that speak of nothing else, since every further quantifier can lead z3 astray."""
-    parts = [part for premise in premises for part in t.conjuncts(_meaning(premise))]
+    parts = [part for premise in premises for part in t.conjuncts(premise)]
     read = {part: _read(part) for part in parts}
     named = {
         part for part in parts if any(term.operator == "apply" and not term.arguments for term in t.subterms([part]))
@@ -72,7 +72,3 @@ def _with_witnesses(formula: Term, *, holds: bool = True) -> Term:
             substitute(body, {each: Symbol("witness", each.sort)() for each in variables}), holds=False
         )
     return formula
-
-
-def _meaning(term: Term) -> Term:
-    return term.arguments[0] if term.operator == "phrase" else term

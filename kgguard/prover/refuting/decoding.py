@@ -75,14 +75,13 @@ class Decoder:
             t.negation(self._unrolling.initial.born(node)) for node in universe.elements[Sort.NODE][len(self._nodes) :]
         )
 
-    def oddities(self) -> Iterator[Term]:
-        """What makes a graph hard to believe: a node of two classes, a loop, and two variables for one node."""
-        for node in self._nodes:
-            labels = [symbol(node) for symbol in self._labels.values()]
-            yield from (t.both(label, t.any_of(labels[:index])) for index, label in enumerate(labels))
-        yield from (is_there for _, place, is_there, _ in self._links if place[0] is place[1])
-        for match in self._unrolling.matches:
-            yield from (t.equal(*pair) for pair in combinations(match.nodes.values(), 2))
+    def oddities(self) -> Term:
+        """How hard a graph is to believe: each further class of a node, each loop, and two variables for one node."""
+        labels = [[symbol(node) for symbol in self._labels.values()] for node in self._nodes]
+        odd = [*(label for own in labels for label in own), *(t.negation(t.any_of(own)) for own in labels)]
+        odd += (is_there for _, place, is_there, _ in self._links if place[0] is place[1])
+        odd += (t.equal(*pair) for each in self._unrolling.matches for pair in combinations(each.nodes.values(), 2))
+        return t.total([*(t.choose(each, t.ONE, t.ZERO) for each in odd), t.literal(-len(labels))])
 
     def sketch(self, solver: Solver) -> Sketch:
         reader = _Reader(self._vocabulary, solver, self.values())

@@ -73,7 +73,7 @@ def _models(wanted: Term, unrolling: Unrolling, universe: Universe, deadline: De
     solver.add([*formulas, *universe.ranges(formulas), *decoder.restrictions()])
     solver.add([*unrolling.vocabulary.domain.facts(), *(t.at_most(t.ONE, each) for each in weights)])
     solver.add([t.equal(twins, t.total([*weights, t.literal(-len(weights))])), t.at_most(twins, t.literal(_HEAVIEST))])
-    solver.add([t.equal(oddities, t.total(t.choose(each, t.ONE, t.ZERO) for each in decoder.oddities()))])
+    solver.add([t.equal(oddities, decoder.oddities())])
     if solver.check(_STEPS) is not Answer.POSSIBLE:
         return
     wishes = ([t.all_of(tables)], []) if tables else ([],)
