@@ -115,7 +115,7 @@ class Formulas:
         if not variable and dice.chance(0.7):
             variable = dice.choice(scope.nodes) if dice.chance(0.12) else self._name("v", scope.nodes)
         labels = dice.some(self.labels, (10, 8, 1))
-        joint = dice.weighted({":": 8, "|": 8 * (len(labels) > 1), "!": bool(labels) and not self.positive})
+        joint = dice.weighted({"&": 8, "|": 8 * (len(labels) > 1), "!": bool(labels) and not self.positive})
         return f.NodePattern(variable, labels, self._entries(NODE_KEYS), joint)
 
     def _link(self, scope):

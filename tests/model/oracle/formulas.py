@@ -192,7 +192,7 @@ class Subquery:
 
 @dataclass(frozen=True)
 class NodePattern:
-    """`joint` is `:` for all of the labels, `|` for any of them, and `!` for none."""
+    """`joint` is `:` or `&` for all of the labels, `|` for any of them, and `!` for none."""
 
     variable: str = ""
     labels: tuple = ()
@@ -207,7 +207,7 @@ class NodePattern:
         if row.get(self.variable, n) != n:
             return
         present = [label in graph.nodes[n].labels for label in self.labels]
-        fits = {":": all(present), "|": any(present), "!": not any(present)}[self.joint]
+        fits = {":": all(present), "&": all(present), "|": any(present), "!": not any(present)}[self.joint]
         if fits and has_properties(graph, row, graph.nodes[n], self.properties):
             yield _extended(row, self.variable, n)
 
