@@ -56,10 +56,6 @@ def resume(driver, nodes):
     assert driver.execute_query("MATCH (n:Person:_Kg) RETURN count(DISTINCT n._kg)").records[0][0] == nodes
 
 
-def check(driver, nodes):
-    assert kgguard.connect(driver).check().ok
-
-
 def check_after_outside_writes(driver, nodes):
     driver.execute_query("MATCH (p:Person {id: 1}) SET p.name = 'Changed' CREATE (:Stray)")
     driver.execute_query("MATCH (p:Person {id: $last}) DETACH DELETE p", last=nodes - 1)
@@ -99,7 +95,7 @@ def main():
         try:
             info = server.start()
             neo4j_process = psutil.Process(info.pid)
-            for step in (load, apply_half, resume, check, check_after_outside_writes, adopt, detach):
+            for step in (load, apply_half, resume, check_after_outside_writes, adopt, detach):
                 before = sum(neo4j_process.cpu_times()[:2])
                 process = multiprocessing.get_context("spawn").Process(target=run, args=(step, info, nodes))
                 process.start()

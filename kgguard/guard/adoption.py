@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import islice
 
 from kgguard.guard import outside
+from kgguard.guard.bulk import collector_paused
 from kgguard.guard.checks import Listing
 from kgguard.guard.detaching import remove_traces
 from kgguard.guard.drift import drift
@@ -16,13 +16,14 @@ from kgguard.guard.verdict import Verdict, judge
 from kgguard.guard.work import Work
 from kgguard.language.draft import Resolved
 from kgguard.model.results import Outcome, Rejected, Summary
-from kgguard.store import lookups, traces
+from kgguard.store import sweeps, traces
 from kgguard.store.head import Head
 from kgguard.store.journal import Journal
 
 Progress = Callable[[int, int], None]
 """Called with how much is done, and of how much."""
 
+_AHEAD = 10
 _KEPT = "The additions are in the history by now. Fix this and adopt again, or tolerate it with a baseline."
 
 
@@ -99,16 +100,20 @@ class Adoption:
         return unknown > most and work.infers and not self.options.dry_run
 
     def _in_batches(self, total: int, *, links: bool) -> None:
-        head, _ = self.engine.current_program()
-        elements = lookups.unknown_elements(self.engine.database, head.next_id, links=links)
-        try:
-            while batch := list(islice(elements, self.engine.settings.limits.adoption_batch)):
-                self._batches.append(self.engine.retrying(partial(self._batch, batch, links=links)).summary)
+        size = self.engine.settings.limits.adoption_batch
+        while True:
+            head, _ = self.engine.current_program()
+            # Each search passes over all that is adopted already, so it finds several batches at once.
+            elements = sweeps.unknown_elements(self.engine.database.run, head.next_id, links=links, most=_AHEAD * size)
+            for start in range(0, len(elements), size):
+                batch = elements[start : start + size]
+                with collector_paused():
+                    self._batches.append(self.engine.retrying(partial(self._batch, batch, links=links)).summary)
                 self._done += len(batch)
                 if self.progress and self._done < total:
                     self.progress(self._done, total)
-        finally:
-            del elements  # An exception's traceback would keep the stream, and its transaction, open.
+            if len(elements) < _AHEAD * size:
+                return
 
     def _batch(self, elements: list[str], *, links: bool) -> Outcome:
         """Until the first adoption of a graph has ended, other writes are refused."""

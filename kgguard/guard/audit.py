@@ -17,7 +17,7 @@ from kgguard.language import describe
 from kgguard.model.declarations import Constraint
 from kgguard.model.results import Audit
 from kgguard.model.states import NodeState, Properties, changed_keys
-from kgguard.store import lookups
+from kgguard.store import lookups, sweeps
 
 HISTORY, INFERENCE = "history", "inference"
 _OUTSIDE = "outside the guard"
@@ -95,7 +95,7 @@ def _list_additions(work: Work, listing: Listing) -> None:
 
     def sample(*, links: bool) -> list[str]:
         room = max(listing.limit - len(listing.violations), 0) if listing.total < counted else 0
-        return list(islice(lookups.unknown_elements(work.transaction.database, next_id, links=links), room))
+        return sweeps.unknown_elements(run, next_id, links=links, most=room)
 
     for image in lookups.nodes_by_element(run, sample(links=False)):
         listing.add(Breach([ledger.peek(image)], f"{{0}} was added {_OUTSIDE}."), HISTORY, None)

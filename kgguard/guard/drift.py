@@ -18,7 +18,7 @@ from kgguard.model.states import (
     same_node,
 )
 from kgguard.model.versions import LinkChange
-from kgguard.store import lookups, traces
+from kgguard.store import sweeps, traces
 from kgguard.store.database import Transaction
 from kgguard.store.head import Head, damaged
 from kgguard.store.journal import Journal
@@ -68,7 +68,7 @@ def last_states(journal: Journal, deleted: Collection[int], last: int) -> dict[i
 def _nodes(transaction: Transaction, ids: range, recorded: dict[int, NodeState]) -> list[NodeDrift]:
     intact: dict[int, str] = {}
     carriers: dict[int, list[NodeImage]] = {}
-    for image in lookups.nodes_in(transaction, ids):
+    for image in sweeps.nodes_in(transaction, ids):
         identity = image.id or 0
         if identity not in intact and same_node(recorded.get(identity), image.state):
             intact[identity] = image.element
@@ -93,7 +93,7 @@ def _links(
     transaction: Transaction, ids: range, recorded: dict[int, LinkChange], strangers: set[str]
 ) -> list[LinkDrift]:
     differing = []
-    for image, start, end in lookups.links_in(transaction, ids):
+    for image, start, end in sweeps.links_in(transaction, ids):
         known = recorded.get(image.id or 0)
         is_same_link = (
             known is not None

@@ -59,15 +59,10 @@ class Engine:
         return head, self.program_at(head, self.database.run)
 
     @contextmanager
-    def locked(
-        self, options: WriteOptions, *, database: Database | None = None, same_thread: bool = True
-    ) -> Iterator[Work]:
-        """Rolls back on the way out, unless `commit` was called.
-
-        Without `same_thread`, the work may be carried on by other threads than the one that begins it.
-        """
+    def locked(self, options: WriteOptions, *, database: Database | None = None) -> Iterator[Work]:
+        """Rolls back on the way out, unless `commit` was called."""
         database = database or self.database
-        with self.lock.turn(same_thread=same_thread) as deadline:
+        with self.lock.turn() as deadline:
             if not self._knows_author:
                 self._author = self._author or current_user(database)
                 self._has_connected = self._knows_author = True

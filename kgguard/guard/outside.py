@@ -9,7 +9,7 @@ from kgguard.guard.recording import changes_of
 from kgguard.guard.records import LinkRecord, NodeRecord
 from kgguard.guard.work import Work
 from kgguard.model.errors import InputError
-from kgguard.store import lookups, traces
+from kgguard.store import lookups, sweeps, traces
 from kgguard.store.journal import Journal
 
 ADOPTION = "Adopt the existing graph"
@@ -46,11 +46,8 @@ def count_additions(work: Work) -> int:
 
 def take_in_additions(work: Work) -> None:
     for links in (False, True):
-        take_in(
-            work.ledger,
-            list(lookups.unknown_elements(work.transaction, work.recorder.head.next_id, links=links)),
-            links=links,
-        )
+        elements = sweeps.unknown_elements(work.transaction.run, work.recorder.head.next_id, links=links)
+        take_in(work.ledger, elements, links=links)
 
 
 def take_in(ledger: Ledger, elements: Sequence[str], *, links: bool) -> None:

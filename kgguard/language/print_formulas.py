@@ -4,6 +4,7 @@ Every name and string that kgguard puts into a statement passes through `name` o
 """
 
 import re
+import unicodedata
 from typing import assert_never
 
 from kgguard.model import formulas as f
@@ -28,11 +29,17 @@ _BINDING = (
 
 def name(text: str) -> str:
     """A class, relation or key."""
-    if _PLAIN_NAME.fullmatch(text) and text.isidentifier():
+    if _PLAIN_NAME.fullmatch(text) and text.isidentifier() and (text.isascii() or all(map(_needs_no_quotes, text))):
         return text
     if "\\" in text or "\0" in text:
         raise InputError("bad-name", f"The name {text!r} holds a backslash or NUL, which kgguard does not accept.")
     return "`" + text.replace("`", "``") + "`"
+
+
+def _needs_no_quotes(letter: str) -> bool:
+    """Neo4j takes only letters of 16 bits that its Java knows, and Python may know newer ones."""
+    is_old = letter <= "\uffff" and unicodedata.ucd_3_2_0.category(letter) != "Cn"
+    return letter.isascii() or (letter.isalpha() and is_old)
 
 
 def variable(text: str) -> str:

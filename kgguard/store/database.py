@@ -88,9 +88,12 @@ class Database:
         with translated(text), _sendable(), self._session(neo4j.READ_ACCESS, -1) as session:
             return _fetch(session.run(text, dict(parameters or {})))
 
-    def stream(self, text: str, parameters: Parameters | None = None, *, batch: int = 2000) -> Iterator[Sequence[Any]]:
-        """Like `run`, holding only a batch of rows at a time."""
-        with translated(text), _sendable(), self._session(neo4j.WRITE_ACCESS, batch) as session:
+    def stream(
+        self, text: str, parameters: Parameters | None = None, *, batch: int = 2000, only_reads: bool = False
+    ) -> Iterator[Sequence[Any]]:
+        """Like `run`, or with `only_reads` like `read`, holding only a batch of rows at a time."""
+        access = neo4j.READ_ACCESS if only_reads else neo4j.WRITE_ACCESS
+        with translated(text), _sendable(), self._session(access, batch) as session:
             yield from session.run(text, dict(parameters or {}))
 
     def begin(self, *, metadata: Mapping[str, Any] | None = None, timeout: float | None = None) -> Transaction:

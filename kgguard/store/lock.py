@@ -45,7 +45,7 @@ class Lock:
         self._adrift: list[str] = []
 
     @contextmanager
-    def turn(self, *, same_thread: bool = True) -> Iterator[float]:
+    def turn(self) -> Iterator[float]:
         """Keeps this connection's other threads out. Gives the deadline for the rest of the wait."""
         if self._holder == threading.get_ident():
             message = "This thread already has a guarded transaction open, which this write would wait for forever."
@@ -54,7 +54,7 @@ class Lock:
         if not self._turn.acquire(timeout=self._seconds):
             raise timed_out(self._seconds)
         try:
-            self._holder = threading.get_ident() if same_thread else None
+            self._holder = threading.get_ident()
             yield deadline
         finally:
             self._holder = None

@@ -117,6 +117,12 @@ def test_batches_are_bounded_and_report_progress(driver, clinic, client):
     assert ask(driver, sizes) == [8, 8, 8, 8, 8, 3, 0]
 
 
+def test_more_batches_than_one_search_finds(driver, clinic, client):
+    kg = client(adoption_at_once=1, adoption_batch=2)
+    assert kg.adopt().version == NODES / 2 + (LINKS + 1) / 2 + 1
+    assert_sound(kg, driver)
+
+
 @pytest.mark.parametrize("done", [1, NODES, NODES + LINKS])
 @pytest.mark.parametrize("resume", [lambda kg: kg.apply(text=SCHEMA), lambda kg: kg.adopt()], ids=["apply", "adopt"])
 def test_an_interrupted_adoption_refuses_writes_and_resumes(driver, clinic, client, done, resume):
