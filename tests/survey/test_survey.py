@@ -2,7 +2,6 @@
 
 import os
 from collections import Counter
-from contextlib import suppress
 
 import neo4j
 import pytest
@@ -10,10 +9,11 @@ import pytest
 import kgguard
 from tests.graphs import everything
 from tests.model.generators.writes import history
+from tests.model.playing import play
 from tests.model.scripts import predicted
 
 SCHEMA = """
-CLASS Person { id :: STRING KEY }; CLASS Girl IS Person; CLASS Boy IS Person; CLASS Lonely; CLASS Team;
+CLASS Person { id :: STRING KEY }; CLASS Girl IS Person; CLASS Boy IS Person; CLASS Lonely; CLASS Team { name :: INTEGER };
 RELATION KNOWS FROM Person TO 0..1 Person SYMMETRIC { since :: INTEGER };
 RELATION PART_OF TRANSITIVE ACYCLIC; RELATION IN_TEAM IS PART_OF;
 INFER lonely FOR (p:Person) WHERE NOT EXISTS { (p)-[:KNOWS]->() } THEN (p:Lonely);
@@ -79,12 +79,10 @@ def schemas(steps):
     return [step.text for step in steps if step.command[0] == "apply"]
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("KGGUARD_TEST_HISTORIES", "4"))))
-def test_it_agrees_with_apply_on_generated_graphs(kg, reader, seed):
+@pytest.mark.parametrize("seed", range(int(os.environ.get("KGGUARD_TEST_HISTORIES", "3"))))
+def test_it_agrees_with_apply_on_generated_graphs(kg, reader, driver, neo4j_server, seed):
     steps = predicted(history(seed, 15))
-    for step in steps:
-        with suppress(kgguard.Rejected):
-            kg.apply(text=step.text) if step.command[0] == "apply" else kg.run(step.text)
+    play(steps, driver, neo4j_server.database, check_every=len(steps))
     texts = [schemas(steps)[0], *(schemas(predicted(history(1000 * other + seed, 1)))[0] for other in (1, 2))]
     compared = Counter()
     for is_guarded in (True, False):

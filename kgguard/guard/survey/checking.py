@@ -30,7 +30,7 @@ def breaches_in(copy: Copy, program: Program, identities: Iterable[str]) -> Iter
                 found = _duplicates(copy, obligation)
             case o.Acyclic(_, relation):
                 arcs = ((link.start.element, link.end.element) for link in copy.of_type(relation))
-                found = Cycles(relation, program.schema, reader).among(arcs, lambda _: copy.ledger.by_element)
+                found = Cycles(relation, program.schema, reader).among(arcs, copy.records_of)
             case Constraint():
                 found = _violations(copy, checker.constraint(obligation))
             case _:

@@ -57,6 +57,9 @@ class Copy:
         self._enter(start, link_type, end, LinkState(True, properties))
         self._inferred.add((Signal("type", link_type), start.id, end.id))
 
+    def records_of(self, elements: Iterable[str]) -> dict[str, NodeRecord]:
+        return {element: self.ledger.by_element[element] for element in elements}
+
     def of_type(self, link_type: str) -> list[LinkRecord]:
         return self._typed.get(link_type, [])
 
