@@ -57,8 +57,6 @@ class Unit:
         with as_the_driver_raises(), self._open:
             if self._commands is not None:
                 self._commands.commit()
-                if self._changes_indexes:
-                    self._serve_keys()
                 return _bookmarks(self._commands)
             if self._work is None or not self._has_written:
                 return ()
@@ -102,12 +100,15 @@ class Unit:
             # If the lock is held, only reads have run under it.
             self.close()
             self._commands = self._target.begin()
+            self._open.callback(self._serve_keys)
             self._open.callback(self._commands.close)
         self._changes_indexes |= "INDEX" in text.upper() or "CONSTRAINT" in text.upper()
-        return run_command(self._commands.run, text, parameters)
+        return run_command(self._commands.run, text, parameters, self._target)
 
     def _serve_keys(self) -> None:
         """A command may have dropped the index that served a key. Keys hold without one too."""
+        if not self._changes_indexes:
+            return
         database = self._guard.target(self._login)
         with suppress(Error):
             engine, _ = self._guard.engine_and_author(self._login)

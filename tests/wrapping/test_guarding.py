@@ -132,6 +132,8 @@ def test_a_users_constraint_replaces_the_index_of_a_key(people, wrapped, driver)
         by_run(wrapped, f"CREATE {kind} mine IF NOT EXISTS FOR (p:Person) {rest}")
         assert indexes() == ["mine"]
         by_function(wrapped, f"DROP {kind} mine")
+    with wrapped.session() as session:
+        session.begin_transaction().run("CREATE INDEX mine FOR (p:Person) ON p.id")
     assert indexes() == ["_kg_key"]
 
 
