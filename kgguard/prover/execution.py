@@ -125,9 +125,11 @@ class Execution(ABC):
         return point.assuming(*held).assumed
 
     def claim(self, condition: Expression | None, frame: Frame) -> Claim:
-        return lambda state: (
-            is_true(condition, Translator(Scene(self.vocabulary, state, frame.parameters)), {}) if condition else t.TRUE
-        )
+        def holds(state: State) -> Term:
+            translator = Translator(Scene(self.vocabulary, state, frame.parameters))
+            return is_true(condition, translator) if condition else t.TRUE
+
+        return holds
 
     def applicable(self, step: r.Step, point: Point, frame: Frame) -> Term:
         holds = calls.applicable(step, Scene(self.vocabulary, point.state, frame.parameters))

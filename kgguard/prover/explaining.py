@@ -1,11 +1,12 @@
 """The correctness formula, for people."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import count
 
-from kgguard.prover.execution import Condition, Execution
+from kgguard.prover.execution import Condition, Execution, Point
 from kgguard.prover.logic import terms as t
-from kgguard.prover.logic.terms import Sort, Term, Unsupported
+from kgguard.prover.logic.terms import OBSTACLES, Sort, Term
 
 _LONGEST = 2_000
 _HELD = "the constraints held before"
@@ -17,22 +18,19 @@ def formula(execution: Execution, conditions: Iterable[Condition]) -> str:
     """One implication for each condition that is not trivially true."""
     parts = []
     for condition in conditions:
-        try:
-            goal = condition.goal()
-        except Unsupported as reason:
-            parts.append(f"{_heading(condition)}\n  {reason}")
-            continue
-        if goal is t.TRUE:
-            continue
-        premises = execution.premises(condition.point)
-        if execution.is_given(goal, condition.point):
-            parts.append(f"{_heading(condition)}\n  unchanged: {_shown(goal, {})}")
-            continue
-        own = [each for each in premises if not execution.is_obligation(each)]
-        given = [_HELD] * (len(own) < len(premises)) + [_shown(each, {}, _AND) for each in own]
-        lines = [f"  {'AND' if index else 'IF '} {each}" for index, each in enumerate(given)]
-        parts.append("\n".join([_heading(condition), *lines, f"  THEN {_shown(goal, {})}"]))
-    return "\n".join(dict.fromkeys(parts)) or "Holds: no action bears on it."
+        with suppress(*OBSTACLES):
+            if (goal := condition.goal()) is not t.TRUE:
+                parts.append("\n  ".join([_heading(condition), *_implication(execution, condition.point, goal)]))
+    return "\n".join(dict.fromkeys(parts)) or "No condition arises."
+
+
+def _implication(execution: Execution, point: Point, goal: Term) -> list[str]:
+    if execution.is_given(goal, point):
+        return [f"known: {_shown(goal, {})}"]
+    premises = execution.premises(point)
+    own = [each for each in premises if not execution.is_obligation(each)]
+    given = [_HELD] * (len(own) < len(premises)) + [_shown(each, {}, _AND) for each in own]
+    return [*(f"{'AND ' if index else 'IF  '} {each}" for index, each in enumerate(given)), f"THEN {_shown(goal, {})}"]
 
 
 def _heading(condition: Condition) -> str:

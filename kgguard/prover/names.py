@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from kgguard.compiler.program import origin_name
 from kgguard.language.obligations import obligations
 from kgguard.language.print_declarations import declaration
 from kgguard.model import obligations as o
 from kgguard.model import rules as r
-from kgguard.model.declarations import Constraint, Inference, Relation
+from kgguard.model.declarations import Constraint, Relation
 from kgguard.model.derivations import Derivation
 from kgguard.model.schema import Schema
 from kgguard.model.syntax import walk
@@ -19,8 +20,7 @@ def blocking(schema: Schema) -> list[o.Obligation]:
 
 
 def of_derivation(derivation: Derivation) -> str:
-    origin = derivation.origin
-    return str(origin.name) if isinstance(origin, Inference) else declaration(origin)
+    return str(origin_name(derivation))
 
 
 def of_pair(relation: str) -> str:

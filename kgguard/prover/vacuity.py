@@ -13,7 +13,7 @@ from kgguard.prover import names
 from kgguard.prover.execution import Frame
 from kgguard.prover.logic import terms as t
 from kgguard.prover.logic.binders import for_all
-from kgguard.prover.logic.terms import Sort, Unsupported
+from kgguard.prover.logic.terms import OBSTACLES, Sort
 from kgguard.prover.logic.validity import BRIEF
 from kgguard.prover.verdicts import Judge
 
@@ -26,7 +26,7 @@ def of_schema(judge: Judge, schema: Schema, callees: Sequence[names.Callee]) -> 
     def is_empty(member: t.Term) -> bool:
         return induction.holds(start, lambda: for_all([node], t.negation(member)), deadline, BRIEF)
 
-    with suppress(Unsupported):
+    with suppress(*OBSTACLES):
         if is_empty(start.state.alive(node)):
             yield "The schema has no model but the empty graph: no node can meet its constraints."
             return
@@ -40,7 +40,7 @@ def of_call(judge: Judge, callee: names.Callee) -> Iterator[str]:
     induction, deadline = judge.induction, judge.deadline()
     if judge.end is None:
         return
-    with suppress(Unsupported):
+    with suppress(*OBSTACLES):
         frame = Frame(callee.name, induction.arguments)
         start = induction.start.assuming(induction.claim(callee.requires, frame)(induction.start.state))
         applies = induction.applicable(r.Apply(callee.name), start, frame)

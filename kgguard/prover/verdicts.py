@@ -17,7 +17,7 @@ from kgguard.prover.explaining import formula
 from kgguard.prover.induction import Induction
 from kgguard.prover.logic import terms as t
 from kgguard.prover.logic.solver import Deadline
-from kgguard.prover.logic.terms import Unsupported
+from kgguard.prover.logic.terms import OBSTACLES
 from kgguard.prover.logic.validity import QUICK, THOROUGH
 from kgguard.prover.refuting.pictures import counterexample
 from kgguard.prover.refuting.search import FAR, NEAR, Search
@@ -47,8 +47,8 @@ class Judge:
         self._conditions: dict[str, list[Condition]] = {}
         try:
             self.end = self.induction.execute()
-        except Unsupported as reason:
-            self._obstacles[None] = str(reason)
+        except OBSTACLES as reason:
+            self._obstacles[None] = _words(reason)
         for condition in self.induction.conditions:
             self._conditions.setdefault(condition.name, []).append(condition)
 
@@ -70,9 +70,9 @@ class Judge:
             if self.end is None:
                 return self._is_out_of_reach(name)
             return all(self._holds(condition, deadline, steps) for condition in self._conditions.get(name, ()))
-        except Unsupported as reason:
-            self._obstacles[name] = str(reason)
-            with suppress(Unsupported):
+        except OBSTACLES as reason:
+            self._obstacles[name] = _words(reason)
+            with suppress(*OBSTACLES):
                 return self._is_out_of_reach(name)
             return False
 
@@ -126,7 +126,7 @@ class Judge:
     def _approximated(self, name: str) -> list[str]:
         formulas: list[t.Term] = []
         for condition in self._conditions.get(name, ()):
-            with suppress(Unsupported):
+            with suppress(*OBSTACLES):
                 if not self.induction.is_given(goal := condition.goal(), condition.point):
                     formulas += (goal, *filterfalse(self.induction.is_obligation, condition.point.assumed))
         return list(dict.fromkeys(symbol.approximates for symbol in t.symbols(formulas) if symbol.approximates))
@@ -144,3 +144,7 @@ class Judge:
         if isinstance(self._callee, r.Rule):
             return start + " A proof covers every match, whatever ORDER BY says." * bool(self._callee.order)
         return f"{start} A loop may need a stronger INVARIANT." if self.induction.has_loops else start
+
+
+def _words(obstacle: Exception) -> str:
+    return "There are too many actions to follow." if isinstance(obstacle, RecursionError) else str(obstacle)

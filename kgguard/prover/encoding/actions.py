@@ -7,6 +7,8 @@ from itertools import product
 
 from kgguard.model import formulas as f
 from kgguard.model import rules as r
+from kgguard.model.syntax import walk
+from kgguard.prover.assignments import in_turn
 from kgguard.prover.encoding.expressions import Translator
 from kgguard.prover.encoding.opaque import Row, Scene
 from kgguard.prover.encoding.states import OTHER, Layer, Link, Place, State
@@ -29,6 +31,7 @@ class Rewrite:
     def __init__(self, scene: Scene, row: Row, fresh: Callable[[int, str], Term], *, is_settled: bool) -> None:
         self._scene, self._row, self._fresh, self._is_settled = scene, dict(row), fresh, is_settled
         self._made = 0
+        self._before_create: State | None = None
         self._schema = scene.vocabulary.schema
         self.state = scene.state
         self.succeeds: list[Term] = []
@@ -55,12 +58,13 @@ class Rewrite:
         self.state = without_node(state, lambda each: t.equal(each, node), links=True)
 
     def _perform(self, action: r.Action) -> None:
+        self._before_create = self.state if isinstance(action, r.Create) else None
         match action:
             case r.Create(paths):
                 for path in paths:
                     self._create(path)
-            case r.Update(_, items):
-                for item in items:
+            case r.Update():
+                for item in in_turn(action):
                     self._update(item)
             case r.Delete(names, detach):
                 for name in names:
@@ -121,13 +125,11 @@ class Rewrite:
                 node = self._node(item.variable)
                 self.succeeds += [is_there] * isinstance(item, r.SetLabels)
                 self._set_labels(node, labels, t.boolean(isinstance(item, r.SetLabels)))
-            case r.SetProperty(_, key, value):
-                self._set_properties(element, self._values(((key, value or f.Literal(None)),)).get)
             case r.SetProperties(_, f.MapOf(pairs), replaces):
                 values = self._values(pairs)
                 self._set_properties(element, lambda key, old: values.get(key, NULL if replaces else old))
             case r.SetProperties(_, value, replaces):
-                self._set_properties(element, self._from_map(self._translator().value(value, self._row), replaces))
+                self._set_properties(element, self._from_map(self._value(value), replaces))
 
     def _from_map(self, given: Value, replaces: bool) -> Change:
         vocabulary = self._scene.vocabulary
@@ -251,14 +253,17 @@ class Rewrite:
         self.state = without_node(self.state, lambda each: t.both(t.equal(each, absorbed), differ), links=True)
 
     def _values(self, pairs: Iterable[tuple[str, f.Expression]]) -> dict[str, Value]:
-        values = {key: self._translator().value(value, self._row) for key, value in pairs}
+        values = {key: self._value(value) for key, value in pairs}
         for value in values.values():
             is_storable = t.negation(value.is_a(Kind.MAP, Kind.ELEMENT))
             self.succeeds.append(t.phrased(is_storable, t.text("{0} CAN BE STORED", value.shown)))
         return values
 
-    def _translator(self) -> Translator:
-        return Translator(replace(self._scene, state=self.state))
+    def _value(self, tree: f.Expression) -> Value:
+        """A subquery in a CREATE does not see what that clause makes."""
+        is_subquery = any(isinstance(part, f.Subquery) for part in walk(tree))
+        state = self._before_create if self._before_create and is_subquery else self.state
+        return Translator(replace(self._scene, state=state)).value(tree, self._row)
 
     def _swap(self, link_type: str, new: Layer) -> None:
         self._change_layers(

@@ -7,7 +7,7 @@ from kgguard.model import formulas as f
 from kgguard.model import obligations as o
 from kgguard.model.declarations import Constraint
 from kgguard.prover.encoding.expressions import Translator
-from kgguard.prover.encoding.opaque import Row, Scene
+from kgguard.prover.encoding.opaque import Scene
 from kgguard.prover.encoding.states import State, flipped, same_properties
 from kgguard.prover.encoding.values import Value
 from kgguard.prover.encoding.vocabulary import Vocabulary
@@ -45,22 +45,30 @@ def demanded(obligation: o.Obligation, vocabulary: Vocabulary, state: State) -> 
             return t.all_of(_one_per_pair(relation, vocabulary, state))
         case o.OnlyDeclared():
             return t.all_of(_only_declared(vocabulary, state))
-        case Constraint(_, body, require):
-            translator = Translator(Scene(vocabulary, state, {}))
-            return t.all_of(
-                for_all(
-                    each.variables,
-                    t.implies(each.holds, is_true(require, translator, each.row) if require else t.FALSE),
-                )
-                for each in translator.matchings(body, {})
-            )
+        case Constraint():
+            return t.all_of(_kept(obligation, Translator(Scene(vocabulary, state, {}))))
 
 
-def is_true(condition: f.Expression, translator: Translator, row: Row) -> Term:
-    """Stricter than WHERE, which takes a list with items for true."""
-    if isinstance(condition, f.Property | f.Parameter):
-        condition = f.Binary("=", condition, f.Literal(True))
-    return translator.holds(condition, row)
+def is_true(condition: f.Expression, translator: Translator) -> Term:
+    """For REQUIRES and its like. They take nothing but true, where WHERE also takes a list with items."""
+    is_logical = isinstance(condition, f.Junction | f.Unary | f.HasType | f.HasLabels) or (
+        isinstance(condition, f.Binary) and condition.operator in f.COMPARISONS
+    )
+    is_logical |= isinstance(condition, f.Subquery) and condition.kind == "EXISTS"
+    return translator.holds(condition if is_logical else f.Binary("=", condition, f.Literal(True)), {})
+
+
+def _kept(constraint: Constraint, translator: Translator) -> Iterator[Term]:
+    required = _strictly(constraint.require or f.Literal(False))
+    for each in translator.matchings(constraint.body, {}):
+        yield for_all(each.variables, t.implies(each.holds, translator.holds(required, each.row)))
+
+
+def _strictly(required: f.Expression) -> f.Expression:
+    """The guard takes a property that stands as a whole alternative for true only if it is."""
+    if isinstance(required, f.Junction) and required.operator == "OR":
+        return f.Junction("OR", tuple(map(_strictly, required.operands)))
+    return f.Binary("=", required, f.Literal(True)) if isinstance(required, f.Property) else required
 
 
 def _fits(value: Value, declared: f.ValueType, is_required: bool, vocabulary: Vocabulary) -> Term:

@@ -47,7 +47,8 @@ class Translator:
         value = self.value(tree, row)
         is_zero, is_boolean = t.equal(value.number, t.ZERO), value.is_a(Kind.BOOLEAN)
         # Cypher takes a list for whether it has items, and fails on any other value that is no boolean.
-        is_list = value.is_a(Kind.LIST)
+        if (is_list := value.is_a(Kind.LIST)) is t.FALSE:
+            return Truth(t.but_not(is_boolean, is_zero), t.both(is_boolean, is_zero)).phrased("{0}", value.shown)
         empty = self._vocabulary.compute(f.Call("isEmpty", (f.Parameter("0"),)), [value], None).number
         true = t.either(t.but_not(is_boolean, is_zero), t.both(is_list, t.equal(empty, t.ZERO)))
         return Truth(true, t.but_not(t.either(is_boolean, is_list), true)).phrased("{0}", value.shown)

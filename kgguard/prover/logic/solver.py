@@ -163,4 +163,7 @@ class Solver:
             name = self._names[symbol] = f"f{len(self._names)}"
             domain = " ".join(self._sort(argument.sort) for argument in application.arguments)
             self._declarations.append(f"(declare-fun {name} ({domain}) {self._sort(symbol.sort)})")
+            # Terms take two fresh constants to differ, and so never say that they do.
+            others = (known for other, known in self._names.items() if symbol.fresh and other.fresh and known != name)
+            self._declarations += (f"(assert (distinct {name} {other}))" for other in others)
         return name

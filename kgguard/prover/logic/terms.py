@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import Enum
 from fractions import Fraction
+from threading import Lock
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -27,6 +28,10 @@ class Sort(Enum):
 
 class Unsupported(Exception):
     """Something that cannot even be approximated. The verdict is then unknown, with this as its reason."""
+
+
+OBSTACLES = (Unsupported, RecursionError)
+"""Each action wraps the state before it, so a rule with hundreds of them is deeper than Python's stack."""
 
 
 @dataclass(eq=False)
@@ -86,12 +91,15 @@ PHRASE, COUNT = 1, 2
 _MARKS = {"phrase": PHRASE, "count": COUNT}
 _CLOSED: frozenset[Term] = frozenset()
 _INTERNED: WeakValueDictionary[tuple[Any, ...], Term] = WeakValueDictionary()
+_INTERNING = Lock()
 
 
 def make(operator: str, arguments: tuple[Term, ...], data: Any, sort: Sort) -> Term:
     key = (operator, arguments, data, id(sort))
     if (term := _INTERNED.get(key)) is None:
-        term = _INTERNED[key] = Term(operator, arguments, data, sort)
+        # Two objects for one literal would be taken for two numbers.
+        with _INTERNING:
+            term = _INTERNED.setdefault(key, Term(operator, arguments, data, sort))
     return term
 
 

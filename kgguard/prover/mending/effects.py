@@ -8,6 +8,7 @@ from kgguard.evaluator import mentioned_variables
 from kgguard.model import formulas as f
 from kgguard.model import rules as r
 from kgguard.model.syntax import rewrite
+from kgguard.prover.assignments import in_turn
 
 
 @dataclass
@@ -28,8 +29,8 @@ class Effects:
                 case r.Create(paths):
                     for path in paths:
                         effects._add_path(path)
-                case r.Update(_, items):
-                    for item in items:
+                case r.Update():
+                    for item in in_turn(action):
                         effects._add_item(item)
                 case r.Delete(names):
                     for step in (step for path in rule.body.paths() for step in path.steps()):
@@ -63,8 +64,6 @@ class Effects:
         match item:
             case r.SetLabels(name, labels):
                 self.labels.setdefault(name, set()).update(labels)
-            case r.SetProperty(_, key, value):
-                values[key] = self.after(value or f.Literal(None))
             case r.SetProperties(_, f.MapOf(pairs)):
                 values.update({key: self.after(value) for key, value in pairs})
 

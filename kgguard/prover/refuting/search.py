@@ -9,7 +9,7 @@ from kgguard.model.schema import Schema
 from kgguard.prover import names
 from kgguard.prover.logic import terms as t
 from kgguard.prover.logic.solver import Answer, Deadline, Solver
-from kgguard.prover.logic.terms import Sort, Symbol, Term, Unsupported
+from kgguard.prover.logic.terms import OBSTACLES, Sort, Symbol, Term
 from kgguard.prover.logic.universes import Size, Universe
 from kgguard.prover.refuting.decoding import Decoder
 from kgguard.prover.refuting.shrinking import shrunk
@@ -56,7 +56,7 @@ class Search:
     ) -> Iterator[Sketch]:
         for turns, size in stages:
             if not deadline.passed:
-                with suppress(Unsupported):
+                with suppress(*OBSTACLES):
                     yield from _models(
                         wanted(self._unrolled(turns)), self._unrolled(turns), self._universe(turns, size), deadline
                     )

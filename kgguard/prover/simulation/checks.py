@@ -3,6 +3,7 @@
 from collections import Counter
 from itertools import product
 
+from kgguard.compiler.constraints import untrue
 from kgguard.evaluator import Evaluator, LinkRef
 from kgguard.evaluator.comparison import distinct_key, equal
 from kgguard.evaluator.kinds import has_type
@@ -48,7 +49,7 @@ def is_met(obligation: o.Obligation, world: World, schema: Schema) -> bool:
             return _has_only_declared(world, schema)
         case Constraint(_, body, require):
             evaluator = Evaluator(graph)
-            return all(require and evaluator.value(require, row) is True for row in evaluator.matches(body))
+            return all(require and not evaluator.holds(untrue(require), row) for row in evaluator.matches(body))
 
 
 def _asserted(world: World) -> list[LinkRef]:

@@ -10,6 +10,8 @@ from kgguard.model import formulas as f
 from kgguard.model import rules as r
 from kgguard.model.schema import Schema
 from kgguard.model.states import Properties
+from kgguard.model.syntax import walk
+from kgguard.prover.assignments import in_turn
 
 
 @dataclass
@@ -52,7 +54,7 @@ class Rewriter:
 
     def __init__(self, world: World, schema: Schema, parameters: Mapping[str, Any], row: Mapping[str, Any]) -> None:
         self._world, self._graph, self._schema = world, world.graph, schema
-        self._evaluator = Evaluator(world.graph, parameters)
+        self._parameters, self._evaluator = parameters, Evaluator(world.graph, parameters)
         self._dropped: list[NodeRef] = []
         self._gone: set[int] = set()
         self.row = dict(row)
@@ -71,10 +73,11 @@ class Rewriter:
     def _perform(self, action: r.Action) -> None:
         match action:
             case r.Create(paths):
+                before = Evaluator(self._graph.copy(), self._parameters)
                 for path in paths:
-                    self._create(path)
-            case r.Update(_, items):
-                for item in items:
+                    self._create(path, before)
+            case r.Update():
+                for item in in_turn(action):
                     self._update(item)
             case r.Delete(names, detach):
                 for name in names:
@@ -101,19 +104,22 @@ class Rewriter:
                     self._delete(absorbed, detach=True)
                 del self.row[name]
 
-    def _create(self, path: f.Path) -> None:
+    def _create(self, path: f.Path, before: Evaluator) -> None:
+        def values(pairs: tuple[tuple[str, f.Expression], ...]) -> Properties:
+            """A subquery does not see what its own clause makes."""
+            has_subquery = any(isinstance(part, f.Subquery) for part in walk(f.MapOf(pairs)))
+            return self._values(f.MapOf(pairs), before if has_subquery else None)
+
         nodes = []
         for pattern in path.nodes:
             if pattern.variable and pattern.variable in self.row:
                 nodes.append(self._element(pattern.variable))
                 continue
-            nodes.append(
-                self._graph.add_node(f.required_labels(pattern.labels), self._values(f.MapOf(pattern.properties)))
-            )
+            nodes.append(self._graph.add_node(f.required_labels(pattern.labels), values(pattern.properties)))
             self.row.update({pattern.variable: nodes[-1]} if pattern.variable else {})
         for link, left, right in zip(path.links, nodes, nodes[1:], strict=False):
             start, end = (left, right) if link.direction is f.Direction.RIGHT else (right, left)
-            made = self._graph.add_link(start, link.types[0], end, self._values(f.MapOf(link.properties)))
+            made = self._graph.add_link(start, link.types[0], end, values(link.properties))
             self.row.update({link.variable: made} if link.variable else {})
 
     def _update(self, item: r.Item) -> None:
@@ -123,8 +129,6 @@ class Rewriter:
                 self._world.assert_labels(element.id, labels)
             case r.RemoveLabels(_, labels):
                 self._graph.set_labels(element, self._graph.labels(element.id).difference(labels))
-            case r.SetProperty(_, key, value):
-                self._graph.set_property(element, key, self._values(f.MapOf(((key, value or f.Literal(None)),)))[key])
             case r.SetProperties(_, value, replaces):
                 kept = {} if replaces else self._world.properties(element)
                 self._world.replace_properties(element, {**kept, **self._values(value)})
@@ -152,8 +156,8 @@ class Rewriter:
             raise KeyError(name)
         return self.row[name]
 
-    def _values(self, given: f.Expression) -> Properties:
-        values: Properties = expect(self._evaluator.value(given, self.row), "MAP")
+    def _values(self, given: f.Expression, evaluator: Evaluator | None = None) -> Properties:
+        values: Properties = expect((evaluator or self._evaluator).value(given, self.row), "MAP")
         for value in values.values():
             kinds = {kind_of(item) for item in value} if type(value) is list else {kind_of(value)} - {"NULL"}
             if len(kinds) > 1 or kinds & {"NULL", "LIST", "MAP", "NODE", "RELATIONSHIP", "PATH"}:
