@@ -68,16 +68,16 @@ def uneven_pairs(relation: str, mirror: str | None) -> str:
     return t.statement([t.matching(t.hop("a", own, "b")), grouped, ends])
 
 
-def members_of(labels: f.LabelTest | None) -> str:
+def members_of(labels: f.LabelTest | None, where: f.Expression | None = None) -> str:
     """No labels is every node but bookkeeping."""
-    return t.statement([t.matching(t.lone("n", labels or USERS_NODE)), t.Return([(columns.node("n"), "node")])])
+    return t.statement([t.matching(t.lone("n", labels or USERS_NODE), where), t.Return([(columns.node("n"), "node")])])
 
 
-def links_of(relations: tuple[str, ...]) -> str:
+def links_of(relations: tuple[str, ...], where: f.Expression | None = None) -> str:
     """No relations is every relationship but those of bookkeeping."""
     start = f.NodePattern(labels=None if relations else USERS_NODE)
     path = f.Path((start, f.NodePattern()), (f.LinkPattern("r", relations),))
-    return t.statement([t.matching(path), _return_links()])
+    return t.statement([t.matching(path, where), _return_links()])
 
 
 def _outside(count: f.Expression, bounds: f.Range) -> f.Expression:

@@ -11,7 +11,7 @@ from kgguard.compiler.seeding import Seeding
 from kgguard.guard.delta import Delta
 from kgguard.guard.facts import Facts
 from kgguard.guard.ledger import Ledger, is_users
-from kgguard.guard.records import Fact, Subjects
+from kgguard.guard.records import Fact, LinkRecord, Subjects
 from kgguard.guard.seeds import Seeds, seeds_of
 from kgguard.guard.transitivity import Transitive
 from kgguard.model.derivations import Deduction, Derivation, Implication, Predicate, Stratum, Transitivity
@@ -43,7 +43,7 @@ class Deriver:
                 return [(node,) for node in delta.gaining(name)]
             return self._read([_turned(derivation, (link.start, link.end)) for link in delta.added(name)])
         if isinstance(derivation, Transitivity):
-            added = delta.added(derivation.head.name)
+            added = (link for link in delta.added(derivation.head.name) if not self._held_before(link, delta))
             new = [link for link in added if (derivation.head, (link.start, link.end)) not in settled]
             return self._read(self._transitive(derivation).following(new))
         compiled = self.program.derivations[derivation]
@@ -95,6 +95,11 @@ class Deriver:
         by_elements = {tuple(node.element for node in nodes): nodes for nodes in candidates}
         rows = self._ask(derivation, self.program.derivations[derivation].still_following, {"facts": list(by_elements)})
         return [by_elements[tuple(row[0])] for row in rows]
+
+    def _held_before(self, link: LinkRecord, delta: Delta) -> bool:
+        """Whether another relationship stood for the same pair, and its consequences were drawn."""
+        before, others = delta.links[link.type], self.ledger.between(link.start, link.type, link.end)
+        return len(others) > 1 and any(before.get(each, each.state) and each not in delta.arrivals for each in others)
 
     def _lost(self, relation: Predicate, delta: Delta) -> list[Subjects]:
         """A pair is not lost if another relationship asserts it."""

@@ -5,6 +5,7 @@ from itertools import islice, product
 
 from kgguard.compiler import obligations as statements
 from kgguard.compiler.program import Program
+from kgguard.compiler.suspects import suspect
 from kgguard.guard.checks import elements
 from kgguard.guard.checks.breaches import Breach
 from kgguard.guard.checks.constraints import ConstraintCheck
@@ -67,12 +68,12 @@ class Checker:
         of_links = {identity: each for identity, each in obligations.items() if self._relations(each) is not None}
         if of_nodes:
             classes = _union(self._classes(each) or [] for each in of_nodes.values())
-            rows = self._reader.stream(statements.members_of(self._reader.members(classes) if classes else None))
+            members = self._reader.members(classes) if classes else None
+            rows = self._reader.stream(statements.members_of(members, suspect(of_nodes.values())))
             yield from self._by_pages(of_nodes, (self._reader.node(row[0]) for row in rows))
         if of_links:
-            rows = self._reader.stream(
-                statements.links_of(_union(self._relations(each) or [] for each in of_links.values()))
-            )
+            relations = _union(self._relations(each) or [] for each in of_links.values())
+            rows = self._reader.stream(statements.links_of(relations, suspect(of_links.values())))
             yield from self._by_pages(of_links, (self._reader.link(row[0]) for row in rows))
         for identity, obligation in obligations.items():
             yield from ((identity, breach) for breach in self._by_query(obligation))
