@@ -83,8 +83,14 @@ def _run_commands(engine: Engine, commands: Sequence[Cypher], parameters: Parame
     for command in commands:
         if any(token.is_name and is_reserved(token.value) for token in tokenize(Source("", command.text))):
             raise InputError("reserved-name", "Names that start with _Kg, _KG or _kg are kgguard's own.", at=command.at)
-    for command in commands:
-        with placed(command), closing(engine.database.begin()) as transaction:
-            run_command(transaction.run, command.text, parameters)
-            transaction.commit()
-    return Outcome(version=engine.current_program()[0].version, changed=False)
+    head, stored = engine.retrying(engine.current_program)
+    try:
+        for command in commands:
+            with placed(command), closing(engine.database.begin()) as transaction:
+                run_command(transaction.run, command.text, parameters, engine.database)
+                transaction.commit()
+    finally:
+        # A command may have dropped, or displaced, the index that served a key.
+        if stored.indexed_keys():
+            engine.restore_indexes(stored)
+    return Outcome(version=head.version, changed=False)

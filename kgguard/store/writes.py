@@ -19,7 +19,7 @@ _PARTS = {
     "deleted_links": f"{_LINKS} $deleted_links DELETE r",
     "deleted_nodes": f"UNWIND $deleted_nodes AS row {_NODE} DELETE n",
     "changed_nodes": f"UNWIND $changed_nodes AS row {_NODE} SET n += row[1] SET n:$(row[2]) REMOVE n:$(row[3])",
-    "changed_links": f"{_LINKS} keys($changed_links) SET r += $changed_links[elementId(r)]",
+    "changed_links": f"{_LINKS} $changed_links SET r += $edits[elementId(r)]",
     "new_nodes": """UNWIND $new_nodes AS row CREATE (n:$(row[0])) SET n = row[1]
         RETURN collect(elementId(n)) AS new_nodes""",
     "new_links": """UNWIND $new_links AS row MATCH (a) WHERE elementId(a) = row[0] MATCH (b) WHERE elementId(b) = row[1]
@@ -55,8 +55,8 @@ def write(run: Run, rows: Mapping[str, Sequence[Any]]) -> dict[str, list[str]]:
             batches[-1][part], waiting = waiting[:room], waiting[room:]
             room -= len(batches[-1][part])
     for batch in batches:
-        parameters = {part: dict(each) if part == "changed_links" else each for part, each in batch.items()}
-        answer = run(_statement(tuple(batch)), parameters)
+        edits = dict(batch.get("changed_links", ()))
+        answer = run(_statement(tuple(batch)), {**batch, "changed_links": list(edits), "edits": edits})
         for column, elements in zip(answer.keys, answer.rows[0] if answer.rows else (), strict=True):
             made[column] += elements
     return made

@@ -13,7 +13,8 @@ from tests.model.playing import play
 from tests.model.scripts import predicted
 
 SCHEMA = """
-CLASS Person { id :: STRING KEY }; CLASS Girl IS Person; CLASS Boy IS Person; CLASS Lonely; CLASS Team { name :: INTEGER };
+CLASS Person { id :: STRING KEY }; CLASS Girl IS Person; CLASS Boy IS Person; CLASS Lonely;
+CLASS Team { name :: INTEGER };
 RELATION KNOWS FROM Person TO 0..1 Person SYMMETRIC { since :: INTEGER };
 RELATION PART_OF TRANSITIVE ACYCLIC; RELATION IN_TEAM IS PART_OF;
 INFER lonely FOR (p:Person) WHERE NOT EXISTS { (p)-[:KNOWS]->() } THEN (p:Lonely);
