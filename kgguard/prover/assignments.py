@@ -8,7 +8,7 @@ from kgguard.model import rules as r
 
 
 def in_turn(update: r.Update) -> Iterator[r.Item]:
-    """Neighbouring assignments to one variable are all evaluated before any is made: `SET n.a = n.b, n.b = n.a` swaps."""
+    """Neighbouring assignments to one variable are evaluated before any is made: `SET n.a = n.b, n.b = n.a` swaps."""
     for name, items in groupby(update.items, lambda item: item.variable if isinstance(item, r.SetProperty) else None):
         if name is None:
             yield from items

@@ -34,7 +34,10 @@ _DEEP, _DEEPEST = 8, 16
 
 
 class Induction(Execution):
-    """`proved` gives the names for which a rule has been proved on its own. `lost` names what a loop did not keep."""
+    """`proved` gives the names for which a rule has been proved on its own. `lost` names what a loop did not keep.
+
+    `endless` are the loops that cannot end once they start. `attached` demand that a DELETE leaves no relationship.
+    """
 
     def __init__(
         self,

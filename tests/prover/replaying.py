@@ -1,5 +1,6 @@
 """The guard on a real Neo4j as the judge of the prover's verdicts."""
 
+import re
 from dataclasses import replace
 
 import kgguard
@@ -29,19 +30,29 @@ def replayed(kg, schema, verdict, level="infer"):
     Where it depends on the match, a rule is held to that match.
     """
     example, rule = verdict.counterexample, schema.rules.get(verdict.rule)
-    pins = {} if example.every_match or not rule else {name: f"Pinned_{name}" for name in rule.body.node_variables()}
+    match = {} if example.every_match or not rule else example.match
+    pins = {name: re.findall(r"\((\w+)\)", bound) or [bound] for name, bound in match.items()}
+    nodes = dict.fromkeys(node for ends in pins.values() for node in ends)
     if pins:
         *earlier, last = rule.body.matches
-        tests = (f.HasLabels(f.Variable(name), f.Label(pin)) for name, pin in pins.items())
-        pinned = replace(rule, body=f.Body((*earlier, replace(last, where=f.all_of(last.where, *tests)))))
-        classes = {**schema.classes, **{pin: Class(pin) for pin in pins.values()}}
+        where = f.all_of(last.where, *(_pinned(name, ends) for name, ends in pins.items()))
+        pinned = replace(rule, body=f.Body((*earlier, replace(last, where=where))))
+        classes = {**schema.classes, **{f"Is_{node}": Class(f"Is_{node}") for node in nodes}}
         kg.apply(text=schema_text(replace(schema, classes=classes, rules={**schema.rules, rule.name: pinned})))
-    kg.run(example.cypher + "".join(f" SET {example.match[name]}:{pin}" for name, pin in pins.items()))
+    kg.run(example.cypher + "".join(f" SET {node}:Is_{node}" for node in nodes))
     found = refusals(kg, verdict.rule, example.parameters, level)
     kg.run(CLEAR)
     if pins:
         kg.apply(text=schema_text(schema))
     return found
+
+
+def _pinned(variable, ends):
+    labels = [f.Label(f"Is_{node}") for node in ends]
+    if len(labels) == 1:
+        return f.HasLabels(f.Variable(variable), labels[0])
+    path = f.Path(tuple(f.NodePattern(None, label) for label in labels), (f.LinkPattern(variable),))
+    return f.Subquery("EXISTS", f.Body((f.Match((path,)),)))
 
 
 def cypher(sketch):

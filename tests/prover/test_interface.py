@@ -107,7 +107,8 @@ def test_a_long_strategy_is_proved_from_its_rules():
 
 
 def test_names_and_strings_stay_text(kg):
-    text = """CLASS `a {0} b` { `it's` :: STRING NOT NULL }; CONSTRAINT c FOR (`match`:`a {0} b`) REQUIRE `match`.`it's` <> "\\"}{";
+    text = """CLASS `a {0} b` { `it's` :: STRING NOT NULL };
+        CONSTRAINT c FOR (`match`:`a {0} b`) REQUIRE `match`.`it's` <> "\\"}{";
         RULE r($`x y` :: STRING) MATCH (`match`:`a {0} b`) SET `match`.`it's` = $`x y`"""
     (verdict,) = unproved(proofs_of(text, explain=True)).values()
     assert verdict.counterexample.parameters == {"x y": '"}{'}

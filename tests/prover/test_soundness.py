@@ -54,7 +54,8 @@ def wrong_counterexamples(kg, schema, proofs, tally):
             elif rivals(verdict.constraint, schema) & (found or set()):
                 tally["under a rival name"] += 1
             elif example.every_match or verdict.rule in schema.rules:
-                yield f"{verdict.rule} is refused for {found}, not {verdict.constraint}: {example.cypher} {example.parameters} {example.match}"
+                call = f"{example.cypher} {example.parameters} {example.match}"
+                yield f"{verdict.rule} is refused for {found}, not {verdict.constraint}: {call}"
             else:
                 tally["took other matches"] += 1
 

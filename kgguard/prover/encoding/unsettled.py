@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
-from kgguard.prover.encoding.actions import without
 from kgguard.prover.encoding.arbitrary import Arbitrary, Writes
+from kgguard.prover.encoding.layers import without
 from kgguard.prover.encoding.states import REPEATS, Layer, Place, State
 from kgguard.prover.encoding.values import Value
 from kgguard.prover.encoding.vocabulary import Vocabulary, key_name

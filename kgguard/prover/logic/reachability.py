@@ -103,10 +103,9 @@ def _comparisons(before: _Closure, after: _Closure) -> Iterator[Term]:
     """Instances of induction: a transitive relation that holds every step holds the closure."""
     start, _, end = _nodes()
     for inner, outer in ((before, after), (after, before)):
-        for bound in (
-            outer.reaches,
-            *[_extended(outer.reaches, inner.step, _named(inner, outer))] * bool(_named(inner, outer)),
-        ):
+        bounds: list[Pairs] = [outer.reaches]
+        bounds += [_extended(outer.reaches, inner.step, names)] if (names := _named(inner, outer)) else []
+        for bound in bounds:
             holds_steps = for_all([start, end], t.implies(inner.step(start, end), bound(start, end)))
             yield t.implies(holds_steps, for_all([start, end], t.implies(inner.reaches(start, end), bound(start, end))))
 

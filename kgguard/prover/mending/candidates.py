@@ -1,4 +1,4 @@
-"""Conditions that might keep a rule from breaking an obligation, the weakest first. Most do not: each must be proved."""
+"""Conditions that might keep a rule from breaking an obligation. Most do not, so each must be proved."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -28,7 +28,7 @@ def suggestion(task: Task, rule: r.Rule, name: str, witness: Witness) -> str | N
         for each in dict.fromkeys(Candidates(rule, task.schema).against(name))
         if _is_usable(each, rule, task.schema)
     ]
-    waiting = [(each,) for each in candidates if _rules_out(each, witness)]
+    waiting: list[tuple[f.Expression, ...]] = [(each,) for each in candidates if _rules_out(each, witness)]
     for _ in range(_MOST_TRIES):
         if not waiting or deadline.passed:
             break
