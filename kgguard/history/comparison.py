@@ -25,7 +25,7 @@ class Span:
 
     @classmethod
     def find(cls, journal: Journal, before: VersionName, after: VersionName | None) -> "Span":
-        head = journal.head()
+        head = journal.readable_head()
         numbers = journal.find(before, head), head.version if after is None else journal.find(after, head)
         schemas = {number: _parsed(journal.schema(number).text) for number in {*numbers, head.version}}
         return cls(*numbers, schemas[numbers[0]], schemas[numbers[1]], schemas[head.version])

@@ -88,6 +88,13 @@ class Journal:
     def head(self) -> Head:
         return read_head(self.run)
 
+    def readable_head(self) -> Head:
+        head = self.head()
+        if head.detaching:
+            message = "A `detach` has begun on this database, so its history is no longer whole."
+            raise InputError("detaching", message, hint="Run `kgguard detach` again to finish.")
+        return head
+
     def newest(self, known: int) -> int:
         """The last version, which is `known` or a later one."""
         text = """CYPHER 5 MATCH (v:_KgVersion) WHERE v._kg_version > $known

@@ -156,3 +156,11 @@ def test_a_hole_in_the_history_is_reported(kg, driver, database):
     driver.execute_query("MATCH (v:_KgVersion {_kg_version: 3}) SET v._kg_changes = $cut", cut=b"x")
     with pytest.raises(Unavailable, match="version 3 cannot be read"):
         diff(database, 2)
+
+
+def test_a_history_that_is_half_detached_is_not_read(kg, driver, database):
+    kg.run("CREATE ()")
+    driver.execute_query("MATCH (head:_KgHead) SET head._kg_detaching = true")
+    for reading in (lambda: diff(database, 0), lambda: log(database)):
+        with pytest.raises(InputError, match="detach"):
+            reading()

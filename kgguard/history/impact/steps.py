@@ -11,7 +11,7 @@ from kgguard.model import formulas as f
 class Step:
     """To the next node of a path; the first step has no `link`.
 
-    `conditions` are those whose last variable this step binds, so a prefix is free of any that look beyond it.
+    `condition` has the parts whose last variable this step binds, so a prefix is free of any that look beyond it.
     What is left of the path depends only on the node reached, the `kept` variables, and the relationships used so
     far that it could use again: those of the `later_types`, where None is any type.
     """
@@ -20,7 +20,7 @@ class Step:
     link_name: str
     labels: f.LabelTest | None
     node_name: str
-    conditions: tuple[f.Expression, ...]
+    condition: f.Expression | None
     kept: frozenset[str]
     later_types: frozenset[str] | None
     is_anonymous_chain: bool
@@ -47,5 +47,5 @@ def steps_of(path: f.Path) -> list[Step]:
         reusable = bool(link and later) and (types is None or not link or not link.types or bool(types & {*link.types}))
         is_anonymous = not reusable and links[index] not in kept | read[index]
         labels = path.nodes[index].labels
-        steps.append(Step(link, links[index], labels, nodes[index], tuple(due[index]), kept, types, is_anonymous))
+        steps.append(Step(link, links[index], labels, nodes[index], f.all_of(*due[index]), kept, types, is_anonymous))
     return steps

@@ -29,7 +29,7 @@ class Subgraphs:
         self._graph = graph
         self._holds = Evaluator(graph).holds
         self._static = watch.static.paths[0].nodes[0]
-        self._conditions = [*element_conditions(self._static, watch.variable), *f.conjuncts(watch.static.where)]
+        self._condition = f.all_of(*element_conditions(self._static, watch.variable), watch.static.where)
         self._paths = [steps_of(path) for path in watch.paths]
         # Many static nodes lead to the same part of a catalogue.
         self._known: dict[Hashable, frozenset[LinkRef]] = {}
@@ -37,7 +37,7 @@ class Subgraphs:
 
     def is_static(self, node: int) -> bool:
         try:
-            return self._fits(node, self._static.labels, self._conditions, {self._watch.variable: NodeRef(node)})
+            return self._fits(node, self._static.labels, self._condition, {self._watch.variable: NodeRef(node)})
         except InputError as error:
             self._locate(error, node)
             raise
@@ -47,7 +47,7 @@ class Subgraphs:
         row, found, self._tried = {self._watch.variable: NodeRef(static)}, _NOTHING, count()
         try:
             for first, *steps in self._paths:
-                if self._fits(static, first.labels, first.conditions, row):
+                if self._fits(static, first.labels, first.condition, row):
                     found |= self._follow(steps, static, row, frozenset())
         except (InputError, BudgetExceeded) as error:
             self._locate(error, static)
@@ -108,13 +108,11 @@ class Subgraphs:
         if row.get(step.node_name, reference) != reference:
             return None
         longer = {**row, step.node_name: reference}
-        return longer if self._fits(node, step.labels, step.conditions, longer) else None
+        return longer if self._fits(node, step.labels, step.condition, longer) else None
 
-    def _fits(self, node: int, labels: f.LabelTest | None, conditions: Sequence[f.Expression], row: Row) -> bool:
+    def _fits(self, node: int, labels: f.LabelTest | None, condition: f.Expression | None, row: Row) -> bool:
         state = self._graph.state(node)
-        if state is None or not f.passes(labels, state.labels):
-            return False
-        return not conditions or self._holds(f.all_of(*conditions), row)
+        return state is not None and f.passes(labels, state.labels) and self._holds(condition, row)
 
     def _count_chain(self, link: f.LinkPattern) -> None:
         if next(self._tried) >= MOST_CHAINS:
