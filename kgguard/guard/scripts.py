@@ -92,5 +92,6 @@ def _run_commands(engine: Engine, commands: Sequence[Cypher], parameters: Parame
     finally:
         # A command may have dropped, or displaced, the index that served a key.
         if stored.indexed_keys():
-            engine.restore_indexes(stored)
+            with engine.lock.turn():
+                engine.restore_indexes(stored)
     return Outcome(version=head.version, changed=False)
