@@ -1,7 +1,6 @@
 """The correctness formula, for people."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from itertools import count
 
 from kgguard.prover.execution import Condition, Execution, Point
@@ -18,9 +17,11 @@ def formula(execution: Execution, conditions: Iterable[Condition]) -> str:
     """One implication for each condition that is not trivially true."""
     parts = []
     for condition in conditions:
-        with suppress(*OBSTACLES):
+        try:
             if (goal := condition.goal()) is not t.TRUE:
                 parts.append("\n  ".join([_heading(condition), *_implication(execution, condition.point, goal)]))
+        except OBSTACLES:
+            parts.append(f"{_heading(condition)}\n  cannot be encoded")
     return "\n".join(dict.fromkeys(parts)) or "No condition arises."
 
 

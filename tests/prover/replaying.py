@@ -7,7 +7,7 @@ import kgguard
 from kgguard.language.print_declarations import schema_text
 from kgguard.model import formulas as f
 from kgguard.model.declarations import Class
-from kgguard.model.errors import BudgetExceeded, InputError
+from kgguard.model.errors import BudgetExceeded, CypherError, InputError
 from kgguard.prover.refuting.samples import as_cypher
 
 CLEAR = "MATCH (n) DETACH DELETE n"
@@ -19,7 +19,11 @@ def refusals(kg, rule, arguments, level="infer"):
         kg.call(rule, arguments, level=level, dry_run=True)
     except kgguard.Rejected as refusal:
         return {violation.constraint for violation in refusal.violations}
-    except (InputError, BudgetExceeded):
+    except (CypherError, BudgetExceeded):
+        return None
+    except InputError as error:
+        if error.code != "evaluation":
+            raise
         return None
     return set()
 
