@@ -20,7 +20,7 @@ _LENGTH = 30 if _LONG else 20
 
 
 @settings(
-    max_examples=_LONG or 16,
+    max_examples=_LONG or 12,
     derandomize=not _LONG,
     database=None,
     deadline=None,

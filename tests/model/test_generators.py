@@ -45,9 +45,6 @@ def events(steps):
 
 
 def test_the_generators_reach_every_feature():
-    scripts = [predicted(history(seed, 20)) for seed in range(50)]
-    counts = Counter(event for steps in scripts for event in events(steps))
-    print("".join(f"\n{count:6} {event}" for event, count in sorted(counts.items())))
     wanted = [
         *(f"accepted with {kind}" for kind in _DECLARED),
         *(f"refused by {kind}" for kind in _REFUSING),
@@ -55,8 +52,15 @@ def test_the_generators_reach_every_feature():
         *("apply baseline: accepted", "inferred facts come", "inferred facts go", "several statements"),
         *("a new warning", "a write while something is tolerated", "something tolerated is fixed"),
     ]
+    counts = Counter()
+    for seed in range(100):
+        steps = predicted(history(seed, 20))
+        assert read_script(script_text(steps)) == steps
+        counts.update(["histories", *events(steps)])
+        if all(counts[event] for event in wanted):
+            break
+    print("".join(f"\n{count:6} {event}" for event, count in sorted(counts.items())))
     assert [event for event in wanted if not counts[event]] == []
-    assert all(read_script(script_text(steps)) == steps for steps in scripts)
 
 
 def test_the_model_imports_nothing_of_kgguard():

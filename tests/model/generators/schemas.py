@@ -24,10 +24,10 @@ from tests.model.oracle.violations import violations
 
 CLASSES, RELATIONS = ("A", "B", "C", "D"), ("R", "S", "T")
 _NAMES = CLASSES, RELATIONS
-_COUNTS = ((0, 1), (0, 1), (0, 2), (1, None), (1, 1), (1, 2))
+_COUNTS = (*[(0, 1)] * 7, (0, 2), (1, None), (1, 1), (1, 2))
 _THEMES = {
-    "classes": {"class": 9, "relation": 1, "disjoint": 2, "constraint": 1, "infer": 1, "rule": 1, "closed": 0.4},
-    "ends": {"class": 2, "relation": 9, "infer": 1, "rule": 1, "closed": 0.2},
+    "classes": {"class": 9, "relation": 1, "disjoint": 2, "constraint": 1, "infer": 1, "rule": 1, "closed": 0.8},
+    "ends": {"class": 2, "relation": 9, "infer": 1, "rule": 1, "closed": 0.4},
     "pairs": {"relation": 8, "constraint": 1, "infer": 2, "rule": 2},
     "constraints": {"class": 1, "relation": 1, "constraint": 8, "infer": 1, "rule": 1},
     "recursion": {"relation": 4, "infer": 3, "constraint": 1},
@@ -104,7 +104,9 @@ class Declarations:
         return Class(name, attributes=(self._attribute(dice.choice(NODE_KEYS), marks), Attribute("n", "INTEGER")))
 
     def _end(self):
-        return End(self.dice.some(CLASSES, (0, 1, 2, 3)), self.dice.choice(_COUNTS) if self.dice.chance(0.6) else None)
+        return End(
+            self.dice.some(CLASSES, (0, 1, 2, 3, 5)), self.dice.choice(_COUNTS) if self.dice.chance(0.6) else None
+        )
 
     def _relation(self):
         dice, relation = self.dice, Relation(self.dice.choice(RELATIONS))

@@ -134,7 +134,12 @@ class _Writes:
     def _cypher(self):
         dice, graph = self.dice, self.world.graph
         weights = {"nodes": 7, "link": 6 * bool(graph.links), "pattern": 2, "new": 3 * (len(graph.nodes) < _MOST_NODES)}
+        weights["sibling"] = bool(graph.links) * (12 if self.declarations.theme == "ends" else 1)
         match dice.weighted(weights):
+            case "sibling":
+                link = dice.choice(graph.links)
+                ends = dice.choice(((link.start, self._n()), (self._n(), link.end)))
+                return a.Cypher(_given(*ends), (a.CreateLink("a", link_pattern(dice, [link.type]), "b"),))
             case "nodes":
                 scope, body = Scope(["a", "b"]), _given(self._n(), self._n())
             case "link":
