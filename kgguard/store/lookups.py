@@ -5,15 +5,15 @@ from typing import Any
 
 from kgguard.model.reserved import UNGUARDED_LABELS
 from kgguard.model.states import LinkImage, NodeImage
-from kgguard.store.database import Database, Transaction
+from kgguard.store.database import Database
 from kgguard.store.head import Run
 from kgguard.store.images import link_columns, link_image, node_columns, node_image
 
 _BATCH = 20_000
 _USERS = f"!({'|'.join(sorted(UNGUARDED_LABELS))})"
 _NODE, _LINK = node_columns("n"), link_columns("r")
-_UNKNOWN_NODES = f"MATCH (n:{_USERS}) WHERE NOT coalesce(n:_Kg AND n._kg IS :: INTEGER AND 0 < n._kg < $next, false)"
-_UNKNOWN_LINKS = f"""MATCH (a:{_USERS})-[r]->(b:{_USERS})
+UNKNOWN_NODES = f"MATCH (n:{_USERS}) WHERE NOT coalesce(n:_Kg AND n._kg IS :: INTEGER AND 0 < n._kg < $next, false)"
+UNKNOWN_LINKS = f"""MATCH (a:{_USERS})-[r]->(b:{_USERS})
 WHERE NOT coalesce(r._kg IS :: INTEGER AND 0 < r._kg < $next, false)"""
 
 LinkWithEnds = tuple[LinkImage, NodeImage, NodeImage]
@@ -51,25 +51,6 @@ def links_around(run: Run, elements: Sequence[str]) -> Iterator[LinkWithEnds]:
     return map(link_with_ends, _collected(run, found, columns, elements))
 
 
-def nodes_in(transaction: Transaction, ids: range) -> Iterator[NodeImage]:
-    text = f"CYPHER 5 MATCH (n:_Kg) WHERE $start <= n._kg < $stop AND n._kg IS :: INTEGER RETURN {_NODE}"
-    return (node_image(row[0]) for row in transaction.stream(text, {"start": ids.start, "stop": ids.stop}))
-
-
-def links_in(transaction: Transaction, ids: range) -> Iterator[tuple[LinkImage, int | None, int | None]]:
-    """With the stable ids of their ends."""
-    ends = ", ".join(f"CASE WHEN {end}:_Kg THEN {end}._kg END" for end in "ab")
-    text = f"CYPHER 5 MATCH (a)-[r]->(b) WHERE $start <= r._kg < $stop AND r._kg IS :: INTEGER RETURN {_LINK}, {ends}"
-    rows = transaction.stream(text, {"start": ids.start, "stop": ids.stop})
-    return ((link_image(link), start, end) for link, start, end in rows)
-
-
-def unknown_elements(source: Database | Transaction, next_id: int, *, links: bool) -> Iterator[str]:
-    """The element ids of the nodes, or the relationships, that the history does not know."""
-    text = f"CYPHER 5 {_UNKNOWN_LINKS if links else _UNKNOWN_NODES} RETURN elementId({'r' if links else 'n'})"
-    return (row[0] for row in source.stream(text, {"next": next_id}))
-
-
 def all_nodes(database: Database) -> Iterator[NodeImage]:
     rows = database.stream(f"CYPHER 5 MATCH (n:{_USERS}) RETURN {_NODE}", only_reads=True)
     return (node_image(row[0]) for row in rows)
@@ -85,7 +66,7 @@ def count_nodes(run: Run) -> int:
 
 
 def count_unknown(run: Run, next_id: int) -> int:
-    text = f"CYPHER 5 RETURN COUNT {{ {_UNKNOWN_NODES} }} + COUNT {{ {_UNKNOWN_LINKS} }}"
+    text = f"CYPHER 5 RETURN COUNT {{ {UNKNOWN_NODES} }} + COUNT {{ {UNKNOWN_LINKS} }}"
     return int(run(text, {"next": next_id}).rows[0][0])
 
 

@@ -7,7 +7,7 @@ from kgguard.model.states import LinkImage, NodeImage
 from kgguard.store.database import Transaction
 from kgguard.store.head import Run
 from kgguard.store.images import link_columns, link_image, node_columns, node_image
-from kgguard.store.lookups import _UNKNOWN_LINKS, _UNKNOWN_NODES
+from kgguard.store.lookups import UNKNOWN_LINKS, UNKNOWN_NODES
 
 _PAGE = 5_000
 _IN_PAGES = f"UNWIND range(0, size(found) - 1, {_PAGE}) AS first RETURN [x IN found[first..first + {_PAGE}] | %s]"
@@ -27,7 +27,7 @@ def links_in(transaction: Transaction, ids: range) -> Iterator[tuple[LinkImage, 
 
 def unknown_elements(run: Run, next_id: int, *, links: bool, most: int | None = None) -> list[str]:
     """The element ids of the nodes, or the relationships, that the history does not know."""
-    finding, variable = (_UNKNOWN_LINKS, "r") if links else (_UNKNOWN_NODES, "n")
+    finding, variable = (UNKNOWN_LINKS, "r") if links else (UNKNOWN_NODES, "n")
     text = f"CYPHER 5 {finding} WITH {variable} LIMIT $most RETURN collect(elementId({variable}))"
     return list(run(text, {"next": next_id, "most": 2**62 if most is None else most}).rows[0][0])
 
