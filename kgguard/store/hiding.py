@@ -5,6 +5,7 @@ one result shares them between its records, its paths and its `Graph`.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import neo4j
@@ -12,7 +13,6 @@ from neo4j.graph import Graph, Node, Path, Relationship
 
 from kgguard.model.reserved import GUARDED, ID, INFERRED, PREFIXES
 
-_GUARDED = frozenset({GUARDED})
 _SCALARS = frozenset({str, int, float, bool, type(None)})
 
 
@@ -20,34 +20,40 @@ def scrub(value: Any) -> None:
     """Scrubs a record or any value in place.
 
     The driver writes a node's labels and properties again whenever a later record holds it. So a stream has to scrub
-    each record as it hands it over, and a node handed over earlier shows its bookkeeping until then.
+    each record as it arrives.
     """
     # No recursion: a statement can build a list nested deeper than the stack.
     pending = [value]
     while pending:
         found = pending.pop()
-        if type(found) in _SCALARS:
+        # The driver's classes are abstract mappings, for which `isinstance` is slow.
+        kind = type(found)
+        if kind in _SCALARS:
             continue
-        if isinstance(found, Node):
-            if GUARDED in found._labels:
-                found._labels -= _GUARDED
+        if kind is Node:
+            found._labels = _shown_labels(found._labels)
             _drop_keys(found._properties)
-        elif isinstance(found, Relationship):
-            _drop_keys(found._properties)
-            pending += found.nodes
-        elif isinstance(found, neo4j.Record):
+        elif kind is neo4j.Record:
             # A record's own iterator raises at a value that the driver could not convert, which is the user's to see.
             pending += tuple.__iter__(found)
-        elif isinstance(found, list):
+        elif kind is list:
             pending += found
-        elif isinstance(found, dict):
+        elif kind is dict:
             # A mask has the name of the id as its value. Any other entry is from a map of the user's.
             for key in (ID, INFERRED):
                 if type(found.get(key)) is str and found[key] == ID:
                     del found[key]
             pending += found.values()
-        elif isinstance(found, Path):
+        elif isinstance(found, Relationship):
+            _drop_keys(found._properties)
+            pending += found.nodes
+        elif kind is Path:
             pending += *found.nodes, *found.relationships
+
+
+@lru_cache(maxsize=4096)
+def _shown_labels(labels: frozenset[str]) -> frozenset[str]:
+    return labels - {GUARDED}
 
 
 def _drop_keys(properties: dict[str, Any]) -> None:

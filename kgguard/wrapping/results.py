@@ -34,9 +34,14 @@ class _Rewritten:
     _metadata: dict[str, Any]
     _exposes: bool
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        # The driver replaces its buffer whenever it reads ahead.
-        super().__setattr__(name, _Scrubbing(value) if name == "_record_buffer" and self._exposes else value)
+    @property
+    def _record_buffer(self) -> deque[neo4j.Record]:
+        return self._buffered
+
+    @_record_buffer.setter
+    def _record_buffer(self, records: deque[neo4j.Record]) -> None:
+        """The driver replaces its buffer whenever it reads ahead."""
+        self._buffered: deque[neo4j.Record] = _Scrubbing(records) if self._exposes else records
 
     def _obtain_summary(self) -> neo4j.ResultSummary:
         drop_own_notifications(self._metadata)
@@ -55,10 +60,11 @@ def streaming(result: AnyResult, text: str, plan: Plan) -> AnyResult:
     """`result` is that of the plan's text, and has just been returned by `run`."""
     if plan.exposes or plan.text != text:
         changed: Any = result
+        arrived = vars(changed).pop("_record_buffer")
         changed.__class__ = _Result if isinstance(result, neo4j.Result) else _AsyncResult
         changed._exposes, changed._metadata["query"] = plan.exposes, text
-        scrub(list(changed._record_buffer))
-        changed._record_buffer = changed._record_buffer
+        scrub(list(arrived))
+        changed._record_buffer = arrived
     return result
 
 

@@ -94,8 +94,8 @@ def open_driver(flavour, driver, neo4j_server):
     opened = []
     with asyncio.Runner() as runner:
 
-        def open_one(*, bare=False, scheme="bolt", settings=None, **options):
-            uri = f"{scheme}://{neo4j_server.uri.partition('://')[2]}"
+        def open_one(*, bare=False, scheme="bolt", address=neo4j_server.uri, settings=None, **options):
+            uri = f"{scheme}://{address.partition('://')[2]}"
             maker = neo4j.GraphDatabase if flavour == "sync" else neo4j.AsyncGraphDatabase
             made = maker.driver(uri, auth=neo4j_server.auth, database=neo4j_server.database, **settings or {})
             made = made if bare else wrap(made, **options)

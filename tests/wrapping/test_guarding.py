@@ -3,6 +3,7 @@
 import asyncio
 import gc
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from threading import Timer
 
 import neo4j
@@ -11,6 +12,7 @@ from neo4j import exceptions
 
 import kgguard
 from kgguard.wrapping import wrap
+from tests.reliability.proxy import COMMIT, Fault, Proxy
 
 TWO_FATHERS = "CREATE (:Person {id: 1})<-[:HAS_FATHER]-(:Girl {id: 2})-[:HAS_FATHER]->(:Person {id: 3})"
 IMPATIENT = kgguard.Limits(lock_seconds=0.3)
@@ -120,6 +122,16 @@ def test_a_transient_error_repeats_the_function_and_applies_it_once(open_driver,
     with wrapped.session() as session:
         session.execute_write(work)
     assert (len(attempts), journal.head().version, value(wrapped, "MATCH (n) RETURN count(n)")) == (2, 1, 1)
+
+
+@pytest.mark.parametrize("fault", [Fault.REQUEST_LOST, Fault.ANSWER_LOST])
+def test_a_write_whose_commit_is_cut_off_is_applied_once(fault, open_driver, driver):
+    with closing(Proxy(driver.get_server_info().address)) as proxy:
+        wrapped = open_driver(address=proxy.uri, settings={"initial_retry_delay": 0.01})
+        wrapped.execute_query("CREATE (:Tick)")
+        proxy.fail(fault, at=COMMIT)
+        wrapped.execute_query("CREATE (:Tick)")
+        assert (proxy.faults, value(driver, "RETURN COUNT { (:Tick) }")) == (1, 2)
 
 
 def test_a_users_constraint_replaces_the_index_of_a_key(people, wrapped, driver):

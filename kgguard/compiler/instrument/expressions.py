@@ -68,6 +68,10 @@ class ExpressionRewriter(Rewriter, ABC):
     def _lookup(self, found: tree.Lookup, scope: Scope) -> Rewritten:
         subject = self.expression(found.subject, scope)
         edits = self.edits((index for step in found.steps for index in step.indexes), scope)
+        match found.steps:
+            case [tree.Step(indexes=[tree.Parameter() | tree.Variable() as key])] if subject.holds in ELEMENTS:
+                lookup = self.splice(found, [replace(found.subject, subject.text)])
+                return Rewritten(fragments.unless_own_key(self.original(key), lookup), Holds.PLAIN)
         if subject.holds is not Holds.PLAIN:
             edits = self._without_own_keys(found.steps, edits)
         text = self.splice(found, [replace(found.subject, subject.text), *edits])

@@ -76,6 +76,11 @@ def shown_key(key: str) -> str:
     return f"nullIf(nullIf({key}, '{ID}'), '{INFERRED}')"
 
 
+def unless_own_key(key: str, lookup: str) -> str:
+    """Unlike `shown_key`, this leaves the lookup for Neo4j to check the types of."""
+    return f"(CASE WHEN ({key}) IN {_OWN_KEYS} THEN null ELSE {lookup} END)"
+
+
 def has_shown_label(element: str) -> str:
     """`element:%`, which is true of every relationship."""
     others = f"size(labels([{element}, 0][0])) > 1"

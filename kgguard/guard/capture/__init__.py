@@ -1,7 +1,4 @@
-"""Runs plain Cypher so that the guard learns exactly what it changed, and the user sees none of the bookkeeping.
-
-To stream a read, send `instrument(text).text`, and pass each record to `scrub` if the plan `exposes` anything.
-"""
+"""Runs plain Cypher so that the guard learns exactly what it changed, and the user sees none of the bookkeeping."""
 
 from kgguard.compiler.instrument import instrument
 from kgguard.guard.capture.changes import Captured
@@ -10,7 +7,6 @@ from kgguard.guard.capture.errors import original_error
 from kgguard.guard.capture.kinds import classify, known_kind
 from kgguard.guard.capture.knowledge import StatementKind
 from kgguard.guard.capture.running import run_read, run_write
-from kgguard.store.hiding import scrub
 
 __all__ = [
     "Captured",
@@ -22,5 +18,4 @@ __all__ = [
     "run_command",
     "run_read",
     "run_write",
-    "scrub",
 ]

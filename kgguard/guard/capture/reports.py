@@ -115,8 +115,12 @@ def is_complete(captured: Captured, known: Container[str]) -> bool:
     """Whether what was captured accounts for Neo4j's own count of creations and of deleted nodes."""
     counters = captured.answer.summary.counters
     new_nodes = sum(element not in known and element not in captured.nodes_before for element in captured.nodes_after)
-    new_links = sum(element not in known and element not in captured.links_before for element in captured.links_after)
+    links = [
+        image
+        for element, image in captured.links_after.items()
+        if element not in known and element not in captured.links_before
+    ]
+    # A deleted one may instead be a loose relationship that an earlier statement made.
+    has_links = sum(image is not None for image in links) <= counters.relationships_created <= len(links)
     gone = sum(image is None for image in captured.nodes_after.values())
-    return (new_nodes, new_links) == (counters.nodes_created, counters.relationships_created) and (
-        gone >= counters.nodes_deleted
-    )
+    return new_nodes == counters.nodes_created and has_links and gone >= counters.nodes_deleted
