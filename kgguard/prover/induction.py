@@ -47,8 +47,9 @@ class Induction(Execution):
         proved: Callable[[r.Rule], Collection[str]],
         *,
         infers: bool,
+        other_link_keys: bool = True,
     ) -> None:
-        super().__init__(schema, callee, infers=infers)
+        super().__init__(schema, callee, infers=infers, other_link_keys=other_link_keys)
         self._timeout, self._proved = timeout, proved
         self._summaries = 0
         self.has_loops = False

@@ -2,16 +2,21 @@
 
 from functools import cache
 
+from kgguard.language import print_formulas as show
 from kgguard.language.resolve_rules import find_callable
 from kgguard.model import rules as r
 from kgguard.model.errors import InputError, suggest
 from kgguard.model.schema import Schema
-from kgguard.prover import vacuity
+from kgguard.prover import names, vacuity
 from kgguard.prover.mending.suggestions import suggestion
 from kgguard.prover.results import Proofs
 from kgguard.prover.verdicts import Judge, Task
 
 _LEVELS = ("infer", "exact")
+_RESTATES = (
+    "{rule} may state a pair of {relation} again, and is then refused if that relationship has properties that the "
+    "schema does not name. It has no verdict on this; NOT EXISTS in the rule, or CLOSED in the schema, rules it out."
+)
 
 
 def prove(
@@ -31,23 +36,34 @@ def prove(
     if not callees:
         return Proofs(level=level, results=[], warnings=["The schema has no rule or strategy to prove."])
 
-    @cache
-    def judge(name: str) -> Judge:
-        return Judge(task, find_callable(name, schema))
-
-    @cache
-    def proved(alone: r.Rule) -> set[str]:
-        own = judge(alone.name)
-        return {name for name in own.names if own.is_proved(name, own.deadline())}
-
-    task = Task(schema, level == "infer", timeout, proved)
-    results, warnings = [], list(vacuity.of_schema(judge(chosen[0]), schema, callees))
+    judges = _Judges(schema, level == "infer", timeout, other_link_keys=True)
+    lenient = _Judges(schema, level == "infer", timeout, other_link_keys=False)
+    pairs = {names.of_pair(relation): relation for relation in schema.set_relations}
+    results, warnings = [], list(vacuity.of_schema(judges.of(chosen[0]), schema, callees))
     for callee in callees:
-        own = judge(callee.name)
+        own = judges.of(callee.name)
         warnings += vacuity.of_call(own, callee)
         for name in own.names:
+            if name in pairs and not judges.prove(callee.name, name) and lenient.prove(callee.name, name):
+                warnings.append(_RESTATES.format(rule=callee.name, relation=show.name(pairs[name])))
+                continue
             verdict, witness = own.verdict(name, explain=explain)
             if witness and isinstance(callee, r.Rule):
-                verdict = verdict.model_copy(update={"suggestion": suggestion(task, callee, name, witness)})
+                verdict = verdict.model_copy(update={"suggestion": suggestion(judges.task, callee, name, witness)})
             results.append(verdict)
     return Proofs(level=level, results=results, warnings=warnings)
+
+
+class _Judges:
+    """One for each rule and strategy, so that a strategy builds on what is proved of its rules."""
+
+    def __init__(self, schema: Schema, infers: bool, timeout: float, *, other_link_keys: bool) -> None:
+        self.task = Task(schema, infers, timeout, cache(self._proved), other_link_keys)
+        self.of = cache(lambda name: Judge(self.task, find_callable(name, schema)))
+
+    def prove(self, callee: str, name: str) -> bool:
+        judge: Judge = self.of(callee)
+        return judge.is_proved(name, judge.deadline())
+
+    def _proved(self, alone: r.Rule) -> set[str]:
+        return {name for name in self.of(alone.name).names if self.prove(alone.name, name)}

@@ -33,13 +33,16 @@ class Task:
     infers: bool
     timeout: float
     proved: Callable[[r.Rule], Collection[str]]
+    other_link_keys: bool = True
 
 
 class Judge:
     def __init__(self, task: Task, callee: names.Callee) -> None:
         self._task, self._schema, self._callee = task, task.schema, callee
         self.search = Search(task.schema, callee, infers=task.infers)
-        self.induction = Induction(task.schema, callee, task.timeout, task.proved, infers=task.infers)
+        self.induction = Induction(
+            task.schema, callee, task.timeout, task.proved, infers=task.infers, other_link_keys=task.other_link_keys
+        )
         self.end: Point | None = None
         self._obstacles: dict[str | None, str] = {}
         self._shown: set[Condition] = set()

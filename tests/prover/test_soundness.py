@@ -5,6 +5,7 @@ KGGUARD_PROVER_SEEDS=0:200 runs more of them than CI has time for.
 
 import os
 import random
+import re
 from collections import Counter
 
 import pytest
@@ -68,6 +69,8 @@ def rivals(name, schema):
 
 def wrong_proofs(kg, schema, proofs, dice, tally):
     open_names = {(each.rule, each.constraint) for each in proofs.results if each.status != "proved"}
+    restating = (re.match(r"(\w+) may state a pair of (\w+) again", warning) for warning in proofs.warnings)
+    open_names |= {(each[1], f"RELATION {each[2]}") for each in restating if each}
     callees = {**schema.rules, **schema.strategies}
     for graph, calls in trials(schema, dice):
         kg.run(graph)

@@ -54,14 +54,16 @@ class Computed:
 
 
 class Vocabulary:
-    def __init__(self, schema: Schema) -> None:
+    """Without `other_link_keys`, relationships have no properties but those that the schema names."""
+
+    def __init__(self, schema: Schema, *, other_link_keys: bool = True) -> None:
         self.schema = schema
         parts = [part for declared in schema.declarations() for part in walk(declared)]
         self.literals = [part.value for part in parts if isinstance(part, f.Literal)]
         self.domain = Domain(value for value in ("", *self.literals) if isinstance(value, str))
         self.keys = list(dict.fromkeys([*(str(key) for part in parts for key in _keys(part)), OTHER]))
         on_links = (key for declared in schema.declarations() for key in _link_keys(declared))
-        self.link_keys = list(dict.fromkeys([*map(str, on_links), OTHER]))
+        self.link_keys = list(dict.fromkeys([*map(str, on_links), *[OTHER] * other_link_keys]))
         self.relations = [*schema.relations, *([] if schema.closed else [OTHER])]
         self._attributes = [part for part in parts if isinstance(part, Attribute)]
         self.computed: dict[f.Expression, Computed] = {}
