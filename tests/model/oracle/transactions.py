@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from tests.model.oracle.actions import Call, Cypher, Trace
+from tests.model.oracle.actions import Call, Cypher, RemoveLabel, SetLabel, SetProperty, Trace
 from tests.model.oracle.formulas import LinkPattern
 from tests.model.oracle.graph import Graph, Undetermined, literal
 from tests.model.oracle.inference import closed, twins
@@ -104,9 +104,21 @@ def _run(statement, schema, graph, trace):
     else:
         rows, actions = statement.body.rows(graph, {}), statement.actions
     rows = [dict(row) for row in rows]
+    _refuse_race(actions, rows)
     for action in actions:
         for row in rows:
             action.do(graph, row, trace)
+
+
+def _refuse_race(actions, rows):
+    """Neo4j may do several SET and REMOVE clauses row by row, so it is open which of two rows writes last."""
+    writers = {}
+    for action in (each for each in actions if isinstance(each, SetProperty | SetLabel | RemoveLabel)):
+        for row in rows if len(rows) > 1 else ():
+            bound = row[action.variable]
+            place = getattr(bound, "pair", bound), getattr(action, "key", None) or action.label
+            if writers.setdefault(place, action) != action:
+                raise Undetermined
 
 
 def _first(rule, graph, arguments):
