@@ -448,9 +448,8 @@ CALL () {
   WHERE NOT coalesce(d.billable = true, false)
   RETURN DISTINCT c, d, _kg_1
   UNION
-  UNWIND $_kg_seeds_2 AS _kg_element
   MATCH ()-[_kg_1]->()
-  WHERE elementId(_kg_1) = _kg_element
+  WHERE elementId(_kg_1) IN $_kg_seeds_2
   WITH DISTINCT _kg_1
   MATCH (c:Case)-[_kg_1:CODED_AS]->(d:Code)
   WHERE NOT coalesce(d.billable = true, false)
@@ -483,9 +482,8 @@ CALL () {
   MATCH (c:Child)-[_kg_2:SUFFERED]->(_kg_1:Abuse)
   RETURN DISTINCT c
   UNION
-  UNWIND $_kg_seeds_2 AS _kg_element
   MATCH ()-[_kg_2]->()
-  WHERE elementId(_kg_2) = _kg_element
+  WHERE elementId(_kg_2) IN $_kg_seeds_2
   WITH DISTINCT _kg_2
   MATCH (c:Child)-[_kg_2:SUFFERED]->(_kg_1:Abuse)
   RETURN DISTINCT c
@@ -526,9 +524,8 @@ CALL () {
   WHERE NOT EXISTS { (c)-[:SUFFERED]->() }
   RETURN DISTINCT c
   UNION
-  UNWIND $_kg_seeds_2 AS _kg_element
   MATCH ()-[_kg_2]->()
-  WHERE elementId(_kg_2) = _kg_element
+  WHERE elementId(_kg_2) IN $_kg_seeds_2
   WITH DISTINCT _kg_2
   MATCH (c:Child)-[_kg_2:LIVES_WITH]->(_kg_1:AtRisk)
   WHERE NOT EXISTS { (c)-[:SUFFERED]->() }

@@ -25,6 +25,7 @@ _RANGES = {
     Kind.DATE: (date(1, 1, 1).toordinal(), date(9999, 12, 31).toordinal()),
     **dict.fromkeys((*sorted(TIMES), Kind.DURATION, Kind.POINT), (0, 86_399)),
 }
+_UNNAMED = 8
 
 
 class Decoder:
@@ -76,11 +77,16 @@ class Decoder:
         )
 
     def oddities(self) -> Term:
-        """How hard a graph is to believe: each further class of a node, each loop, and two variables for one node."""
+        """How hard a graph is to believe: each further class of a node, each loop, and two variables for one node.
+
+        Hardest is a relationship with a property that the schema never names.
+        """
         labels = [[symbol(node) for symbol in self._labels.values()] for node in self._nodes]
         odd = [*(label for own in labels for label in own), *(t.negation(t.any_of(own)) for own in labels)]
         odd += (is_there for _, place, is_there, _ in self._links if place[0] is place[1])
         odd += (t.equal(*pair) for each in self._unrolling.matches for pair in combinations(each.nodes.values(), 2))
+        unnamed = ((is_there, values[OTHER]) for _, _, is_there, values in self._links if OTHER in values)
+        odd += [t.but_not(is_there, value.is_a(Kind.NULL)) for is_there, value in unnamed] * _UNNAMED
         return t.total([*(t.choose(each, t.ONE, t.ZERO) for each in odd), t.literal(-len(labels))])
 
     def sketch(self, solver: Solver) -> Sketch:
