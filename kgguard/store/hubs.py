@@ -27,7 +27,7 @@ def links_between(run: Run, pairs: Sequence[tuple[str, str]]) -> Iterator[LinkIm
         if uses[hub] >= _FEWEST_PAIRS:
             others.setdefault(hub, {})[other] = True
     hubs = [(hub, around, len(around)) for hub, around in others.items() if len(around) >= _FEWEST_PAIRS]
-    read = {hub: links for hub, links in run(_AROUND, {"hubs": hubs}).rows} if hubs else {}
+    read = {row[0]: row[1] for row in run(_AROUND, {"hubs": hubs}).rows} if hubs else {}
     for links in read.values():
         yield from map(link_image, links)
     done = {hub: others[hub] for hub in read}
