@@ -31,7 +31,9 @@ WATCH ancestors FOR (c:Case) PATH (c)-[:CODED_AS]->(:Code)-[:CHILD_OF*]->(:Code)
 WATCH leaves FOR (c:Case) PATH (c)-[:CODED_AS]->(d:Code WHERE NOT EXISTS { (d)<-[:CHILD_OF]-() });
 """
 NODES = "UNWIND $rows AS row CREATE (:Bare {code: row.code, title: row.title, billable: row.billable = 'true'})"
-LINKS = "UNWIND $rows AS row MATCH (a:Bare {code: row[0]}), (b:Bare {code: row[1]}) CREATE (a)-[:BARE]->(b)"
+# The statistics are those of an empty database, so the planner has to be told to use the index.
+LINKS = """UNWIND $rows AS row MATCH (a:Bare {code: row[0]}) USING INDEX a:Bare(code)
+MATCH (b:Bare {code: row[1]}) USING INDEX b:Bare(code) CREATE (a)-[:BARE]->(b)"""
 CODING = """UNWIND $cases AS row CREATE (c:Case {id: row[0]})
 WITH c, row UNWIND row[1] AS code MATCH (d:Code {code: code}) CREATE (c)-[:CODED_AS]->(d)"""
 
@@ -43,7 +45,7 @@ def timed(work):
 
 
 def bare_load(driver, rows):
-    """The best of three, each into an empty database."""
+    """The better of two, each into an empty database."""
     pairs = [[row["code"], row["parent"]] for row in rows if row["parent"]]
 
     def load(transaction):
@@ -55,19 +57,21 @@ def bare_load(driver, rows):
     with driver.session() as session:
         session.run("CREATE INDEX bare FOR (n:Bare) ON (n.code)").consume()
         session.run("CALL db.awaitIndexes()").consume()
-        for _ in range(3):
+        for _ in range(2):
             times.append(timed(lambda: session.execute_write(load))[0])
             session.run("MATCH (n:Bare) CALL (n) { DETACH DELETE n } IN TRANSACTIONS").consume()
     return min(times)
 
 
-def prepare(kg, old, new, rows):
+def prepare(kg, driver, old, new, rows):
     def load(file, tag):
         kg.import_csv(file, as_class="Code", links={"parent": "CHILD_OF"}, sync=True, tag=tag)
 
     random, billable = Random(2021), [row["code"] for row in rows if row["billable"] == "true"]
     kg.apply(text=SCHEMA)
     load(old, "old")
+    # Right after a load, Neo4j's statistics may still be those of an empty database.
+    driver.execute_query("CALL db.prepareForReplanning()")
     cases = [[number, random.sample(billable, random.randint(1, 3))] for number in range(CASES)]
     kg.run(CODING, {"cases": cases}, tag="coded")
     load(new, "new")
@@ -79,7 +83,7 @@ def measure(driver, old, new):
     bare = bare_load(driver, rows)
     print(f"The bare driver loads {len(rows):,} codes in {bare:.2f} s.\n")
     kg = kgguard.connect(driver)
-    prepare(kg, old, new, rows)
+    prepare(kg, driver, old, new, rows)
     readings = {
         "ida, children": lambda: kg.ida("coded", "new", watch="children").total,
         "ida, ancestors": lambda: kg.ida("coded", "new", watch="ancestors").total,

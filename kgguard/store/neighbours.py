@@ -28,7 +28,7 @@ def hops_from(
 ) -> tuple[list[Hop], dict[int, NodeState]]:
     """With the nodes at their far ends. No `types` is any type."""
     link = f"[r{':' * bool(types)}{'|'.join(map(name, types))}]"
-    text = f"""CYPHER 5 UNWIND $nodes AS near MATCH (n:_Kg {{_kg: near}})
+    text = f"""CYPHER 5 UNWIND $nodes AS near MATCH (n:_Kg {{_kg: near}}) USING INDEX n:_Kg(_kg)
     CALL (n) {{ MATCH (n){f"-{link}->" if outgoing else f"<-{link}-"}(m) RETURN r, m }}
     WITH collect([near, type(r), m._kg, properties(r)]) AS hops, collect(DISTINCT m) AS ends
     RETURN hops, [m IN ends | {_NODE}]"""

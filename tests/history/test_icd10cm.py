@@ -42,6 +42,8 @@ def test_the_update_from_2021_to_2025(kg, driver, database, shared):
 
     kg.apply(text=SCHEMA + "".join(watch.declaration() for watch in WATCHES))
     assert load(files[0]).summary.nodes_added == 95_358
+    # Right after a load, Neo4j's statistics may still be those of an empty database.
+    driver.execute_query("CALL db.prepareForReplanning()")
     before = kg.run(CODE_CASES, {"cases": [list(case) for case in enumerate(codings)]}).version
     first_copy = take_copy(driver, WATCHES)
     after = load(files[1]).version
