@@ -17,7 +17,7 @@ def flush(
     by_element: dict[str, Any],
     bookkeeping: Mapping[str, Sequence[Any]] | None = None,
 ) -> None:
-    """`bookkeeping` rides along in the last statement."""
+    """`bookkeeping` rides along in the last statement. Rows are lists, which the driver packs faster than tuples."""
     rows: dict[str, list[Any]] = defaultdict(list)
     new_nodes: list[NodeRecord] = []
     new_links: list[LinkRecord] = []
@@ -30,12 +30,12 @@ def flush(
         _name(new_nodes, writes.write(run, rows)["new_nodes"], by_element)
         rows, new_nodes = defaultdict(list), []
     rows["new_links"] = [
-        (
+        [
             link.start.element,
             link.end.element,
-            link.type,
-            {**writes.sendable(link.state.properties), **_link_marks(link)},
-        )
+            str(link.type),
+            _marked(link.state.properties, link.id, link.state.inferred),
+        ]
         for link in new_links
         if link.state
     ]
@@ -49,14 +49,12 @@ def _plan_node(node: NodeRecord, rows: dict[str, list[Any]], new: list[NodeRecor
     if state is None:
         rows["deleted_nodes"] += [(node.element,)] if stored else []
     elif stored is None:
-        rows["new_nodes"].append(
-            ([GUARDED, *state.labels], {**writes.sendable(state.properties), **_node_marks(node, state)})
-        )
+        rows["new_nodes"].append([[GUARDED, *state.labels], _marked(state.properties, node.id, sorted(state.inferred))])
         new.append(node)
     elif not (node.marked and same_node(stored, state)):
         properties = {**_edits(stored.properties, state.properties), **_node_marks(node, state)}
         gained, lost = state.labels - stored.labels, stored.labels - state.labels
-        rows["changed_nodes"].append((node.element, properties, [GUARDED, *gained], list(lost)))
+        rows["changed_nodes"].append([node.element, properties, [GUARDED, *gained], list(lost)])
     node.stored, node.marked = state, True
 
 
@@ -71,6 +69,12 @@ def _plan_link(link: LinkRecord, rows: dict[str, list[Any]], new: list[LinkRecor
             (link.element, {**_edits(stored.properties, state.properties), **_link_marks(link)})
         )
     link.stored, link.marked = state, True
+
+
+def _marked(properties: Properties, identity: int, inferred: list[str] | bool) -> Properties:
+    """Those of a new element."""
+    marked = {**writes.sendable(properties), ID: identity} if properties else {ID: identity}
+    return {**marked, INFERRED: inferred} if inferred else marked
 
 
 def _edits(before: Properties, after: Properties) -> Properties:

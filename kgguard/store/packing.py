@@ -27,7 +27,9 @@ def pack(changes: Changes) -> bytes:
         "context": [(identity, node(state)) for identity, state in changes.context.items()],
     }
     labels = [(sorted(shown), sorted(inferred)) for shown, inferred in label_sets]
-    return zlib.compress(json.dumps({**document, "labels": labels}, separators=(",", ":")).encode(), 1)
+    return zlib.compress(
+        json.dumps({**document, "labels": labels}, separators=(",", ":"), check_circular=False).encode(), 1
+    )
 
 
 def unpack(packed: bytes) -> Changes:

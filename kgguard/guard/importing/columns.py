@@ -38,7 +38,7 @@ def property_columns(table: Table, attributes: Mapping[str, Attribute], others: 
     exact = {name for name in attributes if name in table.columns}
     taken = {table.columns.index(name) for name in exact}
     found = {name: find_column(table, name) for name in attributes}
-    declared = {name: at for name, at in found.items() if at is not None and (name in exact or at not in taken)}
+    declared = {str(name): at for name, at in found.items() if at is not None and (name in exact or at not in taken)}
     used = {*declared.values(), *others}
     columns = declared | {column: number for number, column in enumerate(table.columns) if number not in used}
     if reserved := next(filter(is_reserved, columns), None):
@@ -65,4 +65,5 @@ def column_values(table: Table, number: int, kind: ValueType) -> list[Any]:
 def typed_rows(table: Table, columns: Mapping[str, int], attributes: Mapping[str, Attribute]) -> list[dict[str, Any]]:
     kinds = (attributes[name].type if name in attributes else TEXT for name in columns)
     values = [column_values(table, number, kind) for number, kind in zip(columns.values(), kinds, strict=True)]
-    return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]
+    names = list(columns)
+    return [dict(zip(names, row, strict=False)) for row in zip(*values, strict=True)]

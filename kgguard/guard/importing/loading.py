@@ -7,7 +7,7 @@ from kgguard.guard.records import NodeRecord
 from kgguard.guard.work import Work
 from kgguard.language import describe
 from kgguard.model.errors import InputError
-from kgguard.model.states import LinkState, NodeState, same_value
+from kgguard.model.states import LinkState, NodeState, Properties, same_value
 from kgguard.store import lookups
 from kgguard.store.members import Key, Member, Search, all_members, as_key
 
@@ -71,14 +71,12 @@ class Loading:
                 message = f"More than one {self._owner} in the graph has the key {self._roster.shown(entry.key)}."
                 raise entry.table.error(entry.line, message, "`kgguard check` lists them.")
             if (member := self._members.get(named)) is None:
-                values = {name: value for name, value in entry.values.items() if value is not None}
-                self._created[named] = self._ledger.create_node(NodeState(labels, nothing, values))
+                self._created[named] = self._ledger.create_node(NodeState(labels, nothing, _present(entry.values)))
             elif not (member.label and self._has_values(member, entry)):
                 differing[member.element] = entry
         for node in self._records(differing).values():
             assert node.state
-            merged = {**node.state.properties, **differing[node.element].values}
-            values = {name: value for name, value in merged.items() if value is not None}
+            values = _present({**node.state.properties, **differing[node.element].values})
             self._ledger.change(node, NodeState(node.state.labels | labels, node.state.inferred - labels, values))
 
     def write_links(self, links: Iterable[tuple[Entry, Reference]]) -> None:
@@ -172,3 +170,7 @@ class Loading:
         for image in lookups.nodes_by_element(self._ledger.run, [each for each in elements if each not in known]):
             self._ledger.node(image)
         return {element: known[element] for element in elements}
+
+
+def _present(values: Properties) -> Properties:
+    return {name: value for name, value in values.items() if value is not None} if None in values.values() else values
