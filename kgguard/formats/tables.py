@@ -59,7 +59,11 @@ def read_table(file: File, *, delimiter: str | None = None, encoding: str | None
 
 def _rows(name: str, text: str, delimiter: str, skipped: int) -> Iterator[Row]:
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
-    reader, line = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True), 1 + skipped
+    # A header in the style `a, b, c` says that the space belongs to the delimiter.
+    _, *later = re.split(r"[\r\n]", text.lstrip(), maxsplit=1)[0].split(delimiter)
+    spaced = bool(later) and all(name.startswith(" ") for name in later)
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True, skipinitialspace=spaced)
+    line = 1 + skipped
     try:
         for cells in reader:
             if "".join(cells).strip():

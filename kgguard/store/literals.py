@@ -85,6 +85,8 @@ def _require(condition: object) -> None:
 
 
 def _integer(text: str) -> int:
+    # A column of whole numbers with a gap in it is often saved as floats. Three zeros could be a thousand.
+    text = re.sub(r"\.00?$", "", text)
     _require(_INTEGER.fullmatch(text) and -(2**63) <= int(text) < 2**63)
     return int(text)
 

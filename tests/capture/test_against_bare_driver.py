@@ -5,7 +5,7 @@ import traceback
 
 import pytest
 
-from kgguard import wrap
+from kgguard import CypherError, wrap
 from kgguard.store import indexes
 from kgguard.store.database import Database
 from tests.capture.comparing import Bench, run_each
@@ -36,7 +36,9 @@ def compare_all(bench, scenarios):
 @pytest.mark.parametrize("path", sorted(STATEMENTS.glob("*.txt")), ids=lambda path: path.stem)
 def test_statements(bench, path, has_cypher_25):
     if path.stem == "cypher25" and not has_cypher_25:
-        pytest.skip("the server has no Cypher 25; set KGGUARD_NEO4J_RELEASE to a 2026 release")
+        with pytest.raises(CypherError, match="25"):
+            bench.kg.run("CYPHER 25 CREATE (:A)")
+        return
     scenarios = list(own_scenarios(path))
     assert scenarios
     compare_all(bench, scenarios)

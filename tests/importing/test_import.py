@@ -147,6 +147,7 @@ CLEAN = "id,title,rank\nä,x; y,1\nb,z,2\n"
         (CLEAN.replace("\n", "\r"), {}),
         (CLEAN.replace(",", "\t"), {}),
         ('id;title;rank\nä;"x; y";1\nb;z;2\n', {}),
+        ('id, title, rank\nä, "x; y", 1\nb, z, 2\n', {}),
         ("sep=|\n" + CLEAN.replace(",", "|"), {}),
         ("\n ID , Title,RANK,\nä,x; y, 1 ,\n,,,\n\nb,z,2,\n", {}),
     ],

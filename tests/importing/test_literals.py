@@ -16,6 +16,7 @@ def reader(kind):
     ("kind", "text", "cypher"),
     [
         ("INTEGER", " +007 ", "7"),
+        ("INTEGER", "1200.0", "1200"),
         ("FLOAT", "3", "3.0"),
         ("FLOAT", "-.5e3", "-500.0"),
         ("BOOLEAN", "FALSE", "false"),
@@ -46,7 +47,7 @@ def test_a_text_is_read_as_neo4j_reads_it(bare_driver, kind, text, cypher):
 @pytest.mark.parametrize(
     ("kind", "text"),
     [
-        *(("INTEGER", text) for text in ("1,000", "1_000", "1e3", "٣", str(2**63))),
+        *(("INTEGER", text) for text in ("1,000", "1.000", "1_000", "1e3", "٣", str(2**63))),
         *(("FLOAT", text) for text in ("1,5", "nan", "1e999", "1_0")),
         ("BOOLEAN", "maybe"),
         *(("DATE", text) for text in ("2021-02-30", "20210203", "03/04/2021", "2021-03-04 08:00")),
