@@ -76,9 +76,11 @@ class Condition:
 
 
 class Execution(ABC):
-    def __init__(self, schema: Schema, callee: names.Callee, *, infers: bool, other_link_keys: bool = True) -> None:
+    def __init__(
+        self, schema: Schema, callee: names.Callee, *, infers: bool, link_keys: Sequence[str] | None = None
+    ) -> None:
         self.schema, self.callee, self.infers = schema, callee, infers
-        self.vocabulary = vocabulary = Vocabulary(schema, other_link_keys=other_link_keys)
+        self.vocabulary = vocabulary = Vocabulary(schema, link_keys=link_keys)
         self.closer = Closer(vocabulary)
         self.obligations = names.blocking(schema)
         self.derivations = list(derivations(schema))

@@ -5,7 +5,7 @@ as hold on entry and after every turn. A loop's body answers to its own invarian
 that is the erratum on nested loops.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -47,9 +47,9 @@ class Induction(Execution):
         proved: Callable[[r.Rule], Collection[str]],
         *,
         infers: bool,
-        other_link_keys: bool = True,
+        link_keys: Sequence[str] | None = None,
     ) -> None:
-        super().__init__(schema, callee, infers=infers, other_link_keys=other_link_keys)
+        super().__init__(schema, callee, infers=infers, link_keys=link_keys)
         self._timeout, self._proved = timeout, proved
         self._summaries = 0
         self.has_loops = False

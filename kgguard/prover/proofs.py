@@ -1,21 +1,23 @@
 """The prover's entry point."""
 
-from functools import cache
+from functools import cache, partial
 
 from kgguard.language import print_formulas as show
 from kgguard.language.resolve_rules import find_callable
 from kgguard.model import rules as r
 from kgguard.model.errors import InputError, suggest
 from kgguard.model.schema import Schema
+from kgguard.model.syntax import walk
 from kgguard.prover import names, vacuity
+from kgguard.prover.encoding.vocabulary import keys_on_links
 from kgguard.prover.mending.suggestions import suggestion
 from kgguard.prover.results import Proofs
 from kgguard.prover.verdicts import Judge, Task
 
 _LEVELS = ("infer", "exact")
 _RESTATES = (
-    "{rule} may state a pair of {relation} again, and is then refused if that relationship has properties that the "
-    "schema does not name. It has no verdict on this; NOT EXISTS in the rule, or CLOSED in the schema, rules it out."
+    "{rule} may state a pair of {relation} again, and is then refused if that relationship has undeclared "
+    "properties. It has no verdict on this; NOT EXISTS in the rule, or CLOSED in the schema, rules it out."
 )
 
 
@@ -36,15 +38,16 @@ def prove(
     if not callees:
         return Proofs(level=level, results=[], warnings=["The schema has no rule or strategy to prove."])
 
-    judges = _Judges(schema, level == "infer", timeout, other_link_keys=True)
-    lenient = _Judges(schema, level == "infer", timeout, other_link_keys=False)
+    assuming = cache(partial(_Judges, schema, level == "infer", timeout))
+    judges = assuming(None)
     pairs = {names.of_pair(relation): relation for relation in schema.set_relations}
     results, warnings = [], list(vacuity.of_schema(judges.of(chosen[0]), schema, callees))
     for callee in callees:
         own = judges.of(callee.name)
         warnings += vacuity.of_call(own, callee)
         for name in own.names:
-            if name in pairs and not judges.prove(callee.name, name) and lenient.prove(callee.name, name):
+            is_open = name in pairs and not judges.prove(callee.name, name)
+            if is_open and assuming(_named_keys(pairs[name], callee, schema)).prove(callee.name, name):
                 warnings.append(_RESTATES.format(rule=callee.name, relation=show.name(pairs[name])))
                 continue
             verdict, witness = own.verdict(name, explain=explain)
@@ -54,11 +57,22 @@ def prove(
     return Proofs(level=level, results=results, warnings=warnings)
 
 
+def _named_keys(relation: str, callee: names.Callee, schema: Schema) -> tuple[str, ...]:
+    """Those that the relation declares, and those that the call's own rules use on relationships."""
+    called = {callee.name: callee}
+    for each in (waiting := [callee]):
+        fresh = {part.name for part in walk(each) if isinstance(part, r.Apply)} - called.keys()
+        called |= {name: find_callable(name, schema) for name in fresh}
+        waiting += map(called.__getitem__, fresh)
+    used = (key for each in called.values() for key in keys_on_links(each))
+    return tuple(sorted(map(str, {*schema.link_attributes(relation), *used})))
+
+
 class _Judges:
     """One for each rule and strategy, so that a strategy builds on what is proved of its rules."""
 
-    def __init__(self, schema: Schema, infers: bool, timeout: float, *, other_link_keys: bool) -> None:
-        self.task = Task(schema, infers, timeout, cache(self._proved), other_link_keys)
+    def __init__(self, schema: Schema, infers: bool, timeout: float, link_keys: tuple[str, ...] | None) -> None:
+        self.task = Task(schema, infers, timeout, cache(self._proved), link_keys)
         self.of = cache(lambda name: Judge(self.task, find_callable(name, schema)))
 
     def prove(self, callee: str, name: str) -> bool:

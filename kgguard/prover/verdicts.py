@@ -33,7 +33,7 @@ class Task:
     infers: bool
     timeout: float
     proved: Callable[[r.Rule], Collection[str]]
-    other_link_keys: bool = True
+    link_keys: tuple[str, ...] | None = None
 
 
 class Judge:
@@ -41,7 +41,7 @@ class Judge:
         self._task, self._schema, self._callee = task, task.schema, callee
         self.search = Search(task.schema, callee, infers=task.infers)
         self.induction = Induction(
-            task.schema, callee, task.timeout, task.proved, infers=task.infers, other_link_keys=task.other_link_keys
+            task.schema, callee, task.timeout, task.proved, infers=task.infers, link_keys=task.link_keys
         )
         self.end: Point | None = None
         self._obstacles: dict[str | None, str] = {}

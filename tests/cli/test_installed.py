@@ -62,7 +62,7 @@ def test_a_first_project_on_the_embedded_server(command, tmp_path):
     assert (applied.returncode, "Starting Neo4j" in applied.stderr) == (0, True)
     assert command("run", 'CREATE (:Manager {id: "ada", name: "Ada"}), (:Team {name: "Engines"})').returncode == 0
     joined = command("call", "join", "-p", "employee=ada", "-p", "team=Engines")
-    assert '- (:Manager {id: "ada"}) is Unassigned' in joined.stdout
+    assert '- (:Manager {id: "ada"}) is no longer Unassigned' in joined.stdout
     assert command("prove", "schema.kg").returncode == 0
     status = command("server", "status", "--json")
     assert json.loads(status.stdout)["running"]

@@ -9,8 +9,8 @@ LINKING = (
 
 
 @pytest.mark.parametrize("kind", ["", "SYMMETRIC"])
-def test_a_property_that_the_schema_never_names_gives_a_warning_and_no_verdict(kg, kind):
-    text = LINKING.format(kind, "")
+def test_a_property_that_the_relation_does_not_declare_gives_a_warning_and_no_verdict(kg, kind):
+    text = LINKING.format(kind, "") + "; RELATION ELSE { unnamed :: INTEGER }"
     proofs = proofs_of(text)
     assert (proofs.exit_code, [warning.split()[0] for warning in proofs.warnings]) == (0, ["link", "all"])
     assert "RELATION KNOWS" not in {verdict.constraint for verdict in proofs.results}

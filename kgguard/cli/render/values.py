@@ -60,7 +60,7 @@ def fact_lines(sign: str, facts: Sequence[r.Fact], indent: str = "  ") -> Iterat
     for subject, group in groupby(facts, key=lambda fact: fact.node if isinstance(fact, r.LabelFact) else None):
         if subject:
             labels = (describe.name(fact.label) for fact in group if isinstance(fact, r.LabelFact))
-            yield [mark, f"{node(subject)} is {', '.join(labels)}"]
+            yield [mark, f"{node(subject)} is {'no longer ' * (sign == '-')}{', '.join(labels)}"]
         else:
             for fact in group:
                 yield [mark, _fact(fact)]

@@ -54,16 +54,16 @@ class Computed:
 
 
 class Vocabulary:
-    """Without `other_link_keys`, relationships have no properties but those that the schema names."""
+    """With `link_keys`, relationships are taken to have no other properties."""
 
-    def __init__(self, schema: Schema, *, other_link_keys: bool = True) -> None:
+    def __init__(self, schema: Schema, *, link_keys: Sequence[str] | None = None) -> None:
         self.schema = schema
         parts = [part for declared in schema.declarations() for part in walk(declared)]
         self.literals = [part.value for part in parts if isinstance(part, f.Literal)]
         self.domain = Domain(value for value in ("", *self.literals) if isinstance(value, str))
         self.keys = list(dict.fromkeys([*(str(key) for part in parts for key in _keys(part)), OTHER]))
-        on_links = (key for declared in schema.declarations() for key in _link_keys(declared))
-        self.link_keys = list(dict.fromkeys([*map(str, on_links), *[OTHER] * other_link_keys]))
+        on_links = (key for declared in schema.declarations() for key in keys_on_links(declared))
+        self.link_keys = list(dict.fromkeys([*map(str, on_links), OTHER] if link_keys is None else link_keys))
         self.relations = [*schema.relations, *([] if schema.closed else [OTHER])]
         self._attributes = [part for part in parts if isinstance(part, Attribute)]
         self.computed: dict[f.Expression, Computed] = {}
@@ -128,7 +128,7 @@ def _keys(part: Syntax) -> list[str]:
     return []
 
 
-def _link_keys(declared: Syntax) -> Iterator[str]:
+def keys_on_links(declared: Syntax) -> Iterator[str]:
     """Those that it uses on relationships. To tell two relationships apart, all others can be taken as one."""
     parts = list(walk(declared))
     links = {part.variable for part in parts if isinstance(part, f.LinkPattern)}
