@@ -108,13 +108,14 @@ class SplitRule:
             still = t.Return([(t.call("collect", item), valid[number])])
             bound = part.bound_to(item, f.Parameter(window_parameter(number)), [])
             clauses.append(t.Subqueries((), [[*bound, *part.body.matches, t.With([item], distinct=True), still]]))
-            joined += part.bound_to(item, f.Variable(valid[number]), [*valid, *carried])
+            # Not from the valid ones: Neo4j would count that list against its memory once for each row.
+            joined += part.bound_to(item, f.Parameter(window_parameter(number)), carried)
             carried += part.variables
         body = self.compiled.left_side
         first = t.With(body.variables(), order=tuple(map(shielded, self.compiled.rule.order)), limit=1)
         whole = t.listed(t.call("elementId", name) for name in self.compiled.variables)
         clauses.append(
-            t.Subqueries(valid, [[*joined, *body.matches, first, t.Return([(t.call("collect", whole), "_kg_chosen")])]])
+            t.Subqueries((), [[*joined, *body.matches, first, t.Return([(t.call("collect", whole), "_kg_chosen")])]])
         )
         return t.statement([*clauses, t.Return([*valid, "_kg_chosen"])])
 

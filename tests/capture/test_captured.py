@@ -147,3 +147,9 @@ def test_load_csv(compare, people_csv):
     text = """LOAD CSV WITH HEADERS FROM $file AS row FIELDTERMINATOR ';'
     MERGE (p:Place {id: toInteger(row.id)}) SET p = row, p:A RETURN linenumber(), p.name"""
     compare(text, parameters={"file": people_csv})
+
+
+def test_a_large_deletion_fits_in_neo4js_memory(kg):
+    kg.run("UNWIND range(1, 10000) AS n CREATE (:A {n: n})-[:T]->(:B)")
+    summary = kg.run("MATCH (n) DETACH DELETE n").summary
+    assert (summary.nodes_removed, summary.relationships_removed) == (20_000, 10_000)

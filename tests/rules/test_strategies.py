@@ -182,3 +182,13 @@ def test_the_work_of_intake_grows_with_the_patients_and_no_faster(kg, driver, mo
             patch.setattr(Transaction, "run", profiled)
             assert kg.call("intake").summary.relationships_added == patients
     assert hits[1] < 12 * hits[0]
+
+
+def test_a_loop_may_have_to_look_at_thousands_of_candidates_at_once(kg):
+    kg.apply(
+        text="""CLASS Job; CLASS Desk;
+        RULE serve MATCH (j:Job), (d:Desk) WHERE j.size = d.size ORDER BY j.size SET d.size = null;
+        STRATEGY all = serve*"""
+    )
+    kg.run("UNWIND range(1, 12000) AS n CREATE (:Job {size: n}); CREATE (:Desk {size: 11999}), (:Desk {size: 0})")
+    assert kg.call("all").summary.nodes_changed == 1

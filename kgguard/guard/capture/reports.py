@@ -13,24 +13,22 @@ from kgguard.store.images import link_columns, link_image, node_columns, node_im
 Report = Mapping[str, Any]
 
 # Relationships are sought all at once, for the reason given at COLLECT_MARKERS.
+_LINKS = """CALL () {
+  MATCH ()-[link]->() WHERE elementId(link) IN $links RETURN link
+  UNION
+  MATCH (node)-[link]-() WHERE elementId(node) IN $detached RETURN link
+}"""
+# They are sought twice: Neo4j would count a list of them against its memory once for each node that it led to.
 _READ_COMMITTED = f"""CYPHER 5
 CALL () {{
-  CALL () {{
-    MATCH ()-[link]->() WHERE elementId(link) IN $links RETURN link
-    UNION
-    MATCH (node)-[link]-() WHERE elementId(node) IN $detached RETURN link
-  }}
-  RETURN collect(link) AS links
+  UNWIND $nodes AS id MATCH (node) WHERE elementId(node) = id RETURN node
+  UNION
+  {_LINKS} UNWIND [startNode(link), endNode(link)] AS node RETURN node
 }}
-CALL (links) {{
-  CALL (links) {{
-    UNWIND $nodes AS id MATCH (node) WHERE elementId(node) = id RETURN node
-    UNION
-    UNWIND links AS link UNWIND [startNode(link), endNode(link)] AS node RETURN node
-  }}
-  RETURN collect({node_columns("node")}) AS nodes
-}}
-RETURN nodes, [link IN links | {link_columns("link")}] AS links"""
+WITH collect({node_columns("node")}) AS found RETURN "nodes" AS kind, found
+UNION ALL
+{_LINKS}
+WITH collect({link_columns("link")}) AS found RETURN "links" AS kind, found"""
 
 
 def read_after(captured: Captured, report: Report) -> None:
@@ -101,11 +99,11 @@ def _take_unchanged(elements: list[str], after: Mapping[str, Any], before: dict[
 def _read_committed(
     captured: Captured, transaction: Transaction, known: Container[str], wanted: Mapping[str, list[str]]
 ) -> None:
-    nodes, links = transaction.read_committed(_READ_COMMITTED, wanted).rows[0]
-    for columns in nodes:
+    found = {row[0]: row[1] for row in transaction.read_committed(_READ_COMMITTED, wanted).rows}
+    for columns in found["nodes"]:
         if columns[0] not in known:
             captured.nodes_before[columns[0]] = node_image(columns)
-    for columns in links:
+    for columns in found["links"]:
         captured.links_after.setdefault(columns[0], None)
         if columns[0] not in known:
             captured.links_before[columns[0]] = link_image(columns)
