@@ -31,5 +31,6 @@ def properties(driver, pattern):
 def everything(driver):
     """The whole database with its bookkeeping, to tell whether anything at all has changed."""
     text = """MATCH (n) RETURN elementId(n) AS id, [labels(n), properties(n)] AS content
-    UNION ALL MATCH (a)-[r]->(b) RETURN elementId(r) AS id, [type(r), properties(r), elementId(a), elementId(b)] AS content"""
+    UNION ALL MATCH (a)-[r]->(b)
+    RETURN elementId(r) AS id, [type(r), properties(r), elementId(a), elementId(b)] AS content"""
     return dict(driver.execute_query(text).records)
