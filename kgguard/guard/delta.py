@@ -85,8 +85,8 @@ class Delta:
 
     def gaining(self, label: str) -> Iterator[NodeRecord]:
         for node in self.relabelled(label):
-            before = self.nodes[node]
-            if node.has(label) and (before is None or label not in before.labels or node in self.arrivals):
+            before, now = self.nodes[node], node.state
+            if now and label in now.labels and (not before or label not in before.labels or node in self.arrivals):
                 yield node
 
     def losing(self, label: str) -> Iterator[NodeRecord]:

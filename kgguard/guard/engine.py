@@ -131,7 +131,7 @@ class Engine:
         self.lock.abandon(recorder.writer)
         try:
             # A write that made no version does no harm if it is made again.
-            if recorder.versions and self.retrying(landed):
+            if bool(recorder.versions) and self.retrying(landed):
                 return
         except Unavailable:
             message = f"It is not known whether the write was committed. {failure.message}"

@@ -32,7 +32,8 @@ def hops_from(
     CALL (n) {{ MATCH (n){f"-{link}->" if outgoing else f"<-{link}-"}(m) RETURN r, m }}
     WITH collect([near, type(r), m._kg, properties(r)]) AS hops, collect(DISTINCT m) AS ends
     RETURN hops, [m IN ends | {_NODE}]"""
-    hops, states = [], {}
+    hops: list[Hop] = []
+    states: dict[int, NodeState] = {}
     for start in range(0, len(nodes), _BATCH):
         rows, ends = run(text, {"nodes": nodes[start : start + _BATCH]}).rows[0]
         states |= _states(ends)

@@ -36,6 +36,8 @@ def type_name(value: Any) -> str:
 
 
 def has_type(value: Any, kind: ValueType) -> bool:
+    if _PLAIN.get(type(value)) == kind.name:
+        return True
     if kind.name == "UNION":
         return any(has_type(value, part) for part in kind.parts)
     if kind.name == "LIST":

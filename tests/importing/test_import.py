@@ -192,3 +192,17 @@ def test_a_bad_file_is_named_with_its_line_and_nothing_is_imported(load, kg, dri
     with pytest.raises(kgguard.InputError, match=said):
         load(content, **{"as_class": "Code", **options})
     assert everything(driver) == before
+
+
+@pytest.mark.parametrize("fault", [None, "a repeat", "a stored holder", "a cycle"])
+def test_a_large_first_load_is_checked_like_any_other(load, kg, fault):
+    kg.run("CLASS Code { title :: STRING UNIQUE }")
+    rows = [f"c{number},t{number},c{max(number - 1, 0)}" for number in range(1, 2500)]
+    rows.insert(0, f"c0,{'t7' if fault == 'a repeat' else 't0'},{'c2' if fault == 'a cycle' else ''}")
+    if fault == "a stored holder":
+        kg.run("CREATE (:Code {id: 'old', title: 't7'})")
+    if fault is None:
+        assert load("\n".join(["id,title,parent", *rows]), **TREE).summary.nodes_added == 2500
+        return
+    with pytest.raises(kgguard.Rejected, match="ACYCLIC" if fault == "a cycle" else "UNIQUE"):
+        load("\n".join(["id,title,parent", *rows]), **TREE)

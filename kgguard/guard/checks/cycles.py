@@ -125,6 +125,9 @@ def _successors(arcs: Iterable[Arc]) -> dict[str, list[str]]:
 
 def _without_dead_ends(links: list[LinkRecord]) -> list[LinkRecord]:
     """All of a new node's relationships are here, so it shows whether it is a dead end."""
+    # A catalogue usually lists each parent before its children, and what always leads to an earlier node has no cycle.
+    if all(link.end.id < link.start.id and link.start.created and link.end.created for link in links):
+        return []
     remaining = dict.fromkeys(links)
     entering, leaving = Counter(link.end for link in links), Counter(link.start for link in links)
     dead_ends = [node for node in {*entering, *leaving} if node.created and not (entering[node] and leaving[node])]

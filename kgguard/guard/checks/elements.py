@@ -17,8 +17,8 @@ from kgguard.store.values import has_type, type_name
 
 def members_with_news(owner: str, keys: Iterable[str], delta: Delta) -> Iterable[NodeRecord]:
     """The members of a class that joined it, or had one of these properties changed."""
-    edited = (node for key in keys for node in delta.edited(key) if node.has(owner))
-    return dict.fromkeys((*delta.gaining(owner), *edited))
+    edited = [node for key in keys for node in delta.edited(key) if node.has(owner)]
+    return dict.fromkeys((*delta.gaining(owner), *edited)) if edited else delta.gaining(owner)
 
 
 def node_attribute(typed: o.Typed, delta: Delta) -> Iterator[Breach]:

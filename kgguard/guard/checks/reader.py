@@ -31,9 +31,11 @@ class Reader:
         """The test for being a member of one of the classes."""
         return f.Label(classes[0]) if len(classes) == 1 else f.LabelOperation("|", tuple(map(f.Label, classes)))
 
-    def count_members(self, name: str) -> int:
+    def count_members(self, name: str, *, flush: bool = True) -> int:
+        """Without `flush`, those that Neo4j holds so far."""
         counting: t.Query = [t.matching(t.lone("n", f.Label(name))), t.Return([(t.call("count", "n"), "members")])]
-        return int(self.rows(t.statement(counting))[0][0])
+        run = self.ledger.query if flush else self.ledger.run
+        return int(run(t.statement(counting), None).rows[0][0])
 
     def node(self, columns: Sequence[Any]) -> NodeRecord:
         return self.ledger.peek(node_image(columns))

@@ -30,12 +30,21 @@ class Structure:
             for node in members_with_news(unique.owner, unique.keys, delta)
             if (values := _values(node, unique))
         }
+        if len(nodes) >= _MANY and self._is_clean_first_load(unique, nodes):
+            return
         if len(nodes) >= _MANY and self.reader.count_members(unique.owner) < 5 * len(nodes):
             yield from (breach for breach in self.unique_anywhere(unique) if not nodes.keys().isdisjoint(breach.nodes))
         elif nodes:
             yield from self._duplicates(
                 unique, self.reader.rows(statements.holders_of_values(unique), {"values": list(nodes.values())})
             )
+
+    def _is_clean_first_load(self, unique: o.Unique, nodes: dict[NodeRecord, list[Any]]) -> bool:
+        """Whether these are all the members, and differ in values that Python compares as Neo4j does."""
+        if not all(node.stored is None and type(value) in (str, int) for node in nodes for value in nodes[node]):
+            return False
+        differ = len(set(map(tuple, nodes.values()))) == len(nodes)
+        return differ and self.reader.count_members(unique.owner, flush=False) == 0
 
     def unique_anywhere(self, unique: o.Unique) -> Iterator[Breach]:
         members = self.reader.members([unique.owner])
