@@ -38,9 +38,10 @@ def declaration(tree: Declaration) -> str:
             return _relation(tree)
         case d.Constraint():
             return _constraint(tree)
-        case d.Inference(name, body, heads):
-            then = ", ".join(map(show.path, heads))
-            return _lines(f"INFER {show.name(name)} FOR {show.body(body, _INDENT)}", f"THEN {then}")
+        case d.Inference(name, body, heads, equalities, depth):
+            then = ", ".join((*map(show.path, heads), *(" = ".join(map(show.variable, pair)) for pair in equalities)))
+            bound = "" if depth is None else f" DEPTH {depth}"
+            return _lines(f"INFER {show.name(name)} FOR {show.body(body, _INDENT)}", f"THEN {then}{bound}")
         case d.Watch(name, static, paths, ignored):
             walks = (f"PATH {show.path(path)}" for path in paths)
             ignore = f"IGNORE {_names(ignored)}" if ignored else ""

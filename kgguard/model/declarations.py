@@ -79,11 +79,16 @@ class Constraint(Syntax):
 
 @dataclass(frozen=True)
 class Inference(Syntax):
-    """For every match of the body, the labels and relationships in `heads` hold."""
+    """For every match of the body, the labels and relationships in `heads` hold, and the `equalities`.
+
+    A node of the heads that the body does not have is one that must exist. `depth` bounds the placeholders made for it.
+    """
 
     name: str
     body: Body
     heads: tuple[Path, ...]
+    equalities: tuple[tuple[str, str], ...] = ()
+    depth: int | None = None
 
 
 @dataclass(frozen=True)
@@ -98,6 +103,14 @@ class Watch(Syntax):
     @property
     def variable(self) -> str:
         return self.static.paths[0].nodes[0].variable or ""
+
+
+@dataclass(frozen=True)
+class Grant(Syntax):
+    """The highest level at which a Neo4j user may write."""
+
+    level: str
+    user: str
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,9 @@ GUARDED = "_Kg"
 META = "_KgMeta"
 """The label of every bookkeeping node."""
 
+PLACEHOLDER = "_KgPlaceholder"
+"""The label of a node that stands for one which must exist. It is the only one of these names that users see."""
+
 ID = "_kg"
 """The key of the stable id, on nodes and on relationships. The two share one sequence."""
 

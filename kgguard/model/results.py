@@ -135,10 +135,12 @@ class SideEffects(Result):
 
 
 class Rows(Result):
-    """Iterating over it gives the rows."""
+    """Iterating over it gives the rows. With `bound_reached`, a DEPTH stopped an inference, so rows may be lacking."""
 
     rows: list[Values] = []
     columns: list[str] = []
+    bound_reached: bool = False
+    notes: list[str] = []
 
     def __iter__(self) -> Iterator[dict[str, Any]]:  # type: ignore[override]
         return iter(self.rows)
