@@ -11,6 +11,7 @@ from kgguard.guard.detaching import remove_traces
 from kgguard.guard.drift import drift
 from kgguard.guard.engine import Engine
 from kgguard.guard.options import WriteOptions
+from kgguard.guard.permissions import with_grants_of
 from kgguard.guard.statements import use_schema
 from kgguard.guard.verdict import Verdict, judge
 from kgguard.guard.work import Work
@@ -61,11 +62,12 @@ class Adoption:
     def _at_once(self) -> Outcome | int:
         """Or, if there is too much to take in for one transaction, how much."""
         with self.engine.locked(self.options) as work:
+            if schema := self._applied(work):
+                work.recorder.permissions.require_admin("apply a schema")
+                work.notes += map(str, schema.warnings)
             head = self._found = work.recorder.head
-            audits = head.unchecked or self.schema is None
-            if self.schema:
-                work.notes += map(str, self.schema.warnings)
-            if audits or self.baseline or not head.adopted or self._changes_schema(work):
+            audits = head.unchecked or schema is None
+            if audits or self.baseline or not head.adopted or _changes_schema(work, schema):
                 unknown = outside.count_additions(work)
                 if self._is_too_many(unknown, work):
                     work.recorder.check_time()
@@ -77,8 +79,8 @@ class Adoption:
                     outside.take_in_changes(work, list(drift(work.transaction, head)))
                 if unknown:
                     outside.take_in_additions(work)
-            if self.schema:
-                use_schema(work, self.schema)
+            if schema:
+                use_schema(work, schema)
             if audits:
                 work.infer_all_anew()
             work.settle(deny=False)
@@ -89,9 +91,8 @@ class Adoption:
                 self.engine.restore_indexes(work.current)
             return outcome
 
-    def _changes_schema(self, work: Work) -> bool:
-        new = self.schema and work.initial.followed_by(self.schema.schema)
-        return new is None or bool(new.missing_from(work.initial) or work.initial.missing_from(new))
+    def _applied(self, work: Work) -> Resolved | None:
+        return self.schema and with_grants_of(work.initial.schema, self.schema)
 
     def _is_too_many(self, unknown: int, work: Work) -> bool:
         """A dry run and the level exact promise that nothing is added, which a committed batch would break."""
@@ -119,8 +120,8 @@ class Adoption:
         """Until the first adoption of a graph has ended, other writes are refused."""
         with self.engine.locked(replace(self.options, message=outside.ADOPTION, tag=None)) as work:
             head = work.recorder.head
-            if self.schema and head.version == 0:
-                use_schema(work, self.schema, infer=False)
+            if head.version == 0 and (schema := self._applied(work)):
+                use_schema(work, schema, infer=False)
             work.recorder.head = replace(head, adopted=head.adopted and head.version > 0, unchecked=True)
             outside.take_in(work.ledger, elements, links=links)
             work.settle(deny=False)
@@ -128,13 +129,18 @@ class Adoption:
 
     def _undo(self) -> bool:
         """Whether it could: before a first adoption there was no history, so all of kgguard can go."""
-        with self.engine.locked(WriteOptions()) as work:
+        with self.engine.locked(WriteOptions(), capped=False) as work:
             if work.recorder.head.adopted:
                 return False
             traces.close_to_writes(work.transaction.run)
             work.transaction.commit()
         remove_traces(self.engine, keep_inferred=False)
         return True
+
+
+def _changes_schema(work: Work, applied: Resolved | None) -> bool:
+    new = applied and work.initial.followed_by(applied.schema)
+    return new is None or bool(new.missing_from(work.initial) or work.initial.missing_from(new))
 
 
 def _sum(summaries: list[Summary]) -> Summary:

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from kgguard.guard.finishing import finish
 from kgguard.guard.options import WriteOptions
+from kgguard.guard.permissions import Permissions
 from kgguard.guard.recording import Recorder
 from kgguard.guard.stored_schema import StoredProgram
 from kgguard.guard.tolerance import Baseline
@@ -20,7 +21,7 @@ from kgguard.store.database import Database
 from kgguard.store.head import Head, Run, damaged
 from kgguard.store.journal import Journal, SchemaRecord
 from kgguard.store.lock import Lock
-from kgguard.store.users import current_user
+from kgguard.store.users import current_user, user_of
 
 Value = TypeVar("Value")
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 1.0
@@ -31,7 +32,8 @@ class Engine:
         self.database = database
         self.settings = settings
         self._author = author
-        self._has_connected = self._knows_author = False
+        self._has_connected = False
+        self._has_logins: bool | None = None
         self.lock = Lock(settings.limits.lock_seconds)
         self._program: tuple[str | None, StoredProgram] = None, StoredProgram.read(SchemaRecord())
         self._baseline: tuple[str | None, Baseline] = None, Baseline()
@@ -58,20 +60,36 @@ class Engine:
         self._has_connected = True
         return head, self.program_at(head, self.database.run)
 
+    def meet_user(self, database: Database) -> None:
+        """Once, and outside any transaction: a server without logins may fail the question, and that would end it."""
+        if self._has_logins is None:
+            user = current_user(database)
+            self._author, self._has_logins, self._has_connected = self._author or user, user is not None, True
+
+    def permissions(self, stored: StoredProgram, run: Run) -> Permissions:
+        """After `meet_user`."""
+        return Permissions(stored.schema.grants, lambda: user_of(run) if self._has_logins else None)
+
     @contextmanager
-    def locked(self, options: WriteOptions, *, database: Database | None = None) -> Iterator[Work]:
-        """Rolls back on the way out, unless `commit` was called."""
+    def locked(self, options: WriteOptions, *, database: Database | None = None, capped: bool = True) -> Iterator[Work]:
+        """Rolls back on the way out, unless `commit` was called.
+
+        It refuses a level above the user's grant. What only looks at the graph, such as an audit, is not `capped`.
+        """
         database = database or self.database
         with self.lock.turn() as deadline:
-            if not self._knows_author:
-                self._author = self._author or current_user(database)
-                self._has_connected = self._knows_author = True
+            self.meet_user(database)
             with self.lock.hold(database, deadline, will_commit=not options.dry_run) as (transaction, head, writer):
                 stored, baseline = self.program_at(head, transaction.run), self._baseline_at(head, transaction.run)
-                yield Work(transaction, Recorder(head, writer, self._author, options), stored, baseline, self.settings)
+                permissions = self.permissions(stored, transaction.run)
+                if capped:
+                    permissions.require_level(options.level)
+                recorder = Recorder(head, writer, self._author, permissions, options)
+                yield Work(transaction, recorder, stored, baseline, self.settings)
 
     def commit(self, work: Work, verdict: Verdict, *, listed: int = LISTED) -> Outcome:
         """`listed` is how many side effects the outcome lists."""
+        work.notes += work.recorder.permissions.remarks_on(work.schema.grants)
         outcome = finish(work, verdict, listed)
         if work.options.dry_run:
             return outcome

@@ -6,6 +6,7 @@ from typing import Any
 
 from kgguard.guard.ledger import Ledger
 from kgguard.guard.options import WriteOptions
+from kgguard.guard.permissions import Permissions
 from kgguard.guard.records import LinkRecord, NodeRecord
 from kgguard.model.errors import InputError
 from kgguard.model.states import same_link, same_node
@@ -41,6 +42,7 @@ class Recorder:
     head: Head
     writer: str
     author: str | None
+    permissions: Permissions
     options: WriteOptions
     versions: list[dict[str, Any]] = field(default_factory=list)
     ends_adoption: bool = False

@@ -20,6 +20,8 @@ from kgguard.store.database import Answer, Parameters
 
 def run_statements(work: Work, statements: Sequence[Statement], parameters: Parameters) -> Answer | None:
     """Returns the answer of the last statement that has columns."""
+    if not all(isinstance(statement, Cypher | Run) for statement in statements):
+        work.recorder.permissions.require_admin("declare or drop")
     last, waiting = None, list(statements)[::-1]
     while waiting:
         statement = waiting[-1]

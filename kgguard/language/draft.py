@@ -25,6 +25,7 @@ KEYWORDS: dict[type, str] = {
     Strategy: "STRATEGY",
     d.Watch: "WATCH",
     d.Closed: "CLOSED",
+    d.Grant: "GRANT",
 }
 Member = TypeVar("Member", d.Class, d.Relation)
 
@@ -53,6 +54,8 @@ def key_of(declared: Declaration) -> tuple[str, str]:
     """What makes two declarations versions of one."""
     if isinstance(declared, d.Disjoint):
         return "DISJOINT", ", ".join(sorted(declared.classes))
+    if isinstance(declared, d.Grant):
+        return "GRANT", declared.user
     return KEYWORDS[type(declared)], "" if isinstance(declared, d.Closed) else declared.name
 
 
@@ -74,7 +77,7 @@ class Draft:
     def add(self, declared: Declaration) -> None:
         """Adds to a class or relation that exists, and replaces anything else of that name."""
         key = key_of(declared)
-        if earlier := self._added.get(key):
+        if (earlier := self._added.get(key)) and not isinstance(declared, d.Grant):
             _refuse_contradiction(earlier, declared)
         self._added[key] = _combine(earlier, declared)
         self._declared[key] = _combine(self._declared.get(key), declared)
@@ -116,6 +119,7 @@ class Draft:
             strategies=named("STRATEGY"),
             watches=named("WATCH"),
             closed=named("CLOSED").get(""),
+            grants=named("GRANT"),
         )
         return Resolved(schema, resolve(schema))
 

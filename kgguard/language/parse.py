@@ -9,8 +9,9 @@ from kgguard.language.parse_declarations import DeclarationParser
 from kgguard.language.parse_formulas import FormulaParser
 from kgguard.language.parse_rules import RuleParser
 from kgguard.model import limits
-from kgguard.model.declarations import Closed
+from kgguard.model.declarations import Closed, Grant
 from kgguard.model.errors import InputError, suggest
+from kgguard.model.schema import LEVELS
 from kgguard.model.source import Position, Source
 from kgguard.model.statements import Cypher, Drop, Run, Statement
 from kgguard.model.syntax import Syntax, children
@@ -19,11 +20,7 @@ DECLARATION_KEYWORDS = ("CLASS", "DISJOINT", "RELATION", "CONSTRAINT", "INFER", 
 _CYPHER_KEYWORDS = """ALTER CALL CREATE CYPHER DELETE DENY DETACH DROP EXPLAIN FILTER FINISH FOREACH GRANT INSERT LET
 LIMIT LOAD MATCH MERGE OPTIONAL ORDER PROFILE REMOVE RENAME RETURN REVOKE SET SHOW SKIP START STOP TERMINATE UNWIND USE
 WHEN WITH""".split()  # noqa: SIM905
-_NOT_SUPPORTED = (
-    ("IDENTITY",),
-    *(("RENAME", what) for what in ("CLASS", "RELATION", "PROPERTY")),
-    *(("GRANT", level, "TO") for level in ("EXACT", "INFER", "FORCE", "ADMIN")),
-)
+_NOT_SUPPORTED = (("IDENTITY",), *(("RENAME", what) for what in ("CLASS", "RELATION", "PROPERTY")))
 
 
 def parse(source: Source) -> list[Statement]:
@@ -86,6 +83,7 @@ def _statement(source: Source, tokens: list[Token]) -> Statement | None:
         "RULE": rules.rule,
         "STRATEGY": rules.strategy,
         "CLOSED": lambda: Closed(at=place),
+        "GRANT": lambda: _grant(cursor, place),
         "RUN": lambda: Run(rules.application(), at=place),
         "DROP": lambda: _drop(declarations, source.text[tokens[0].start : tokens[-1].end], place),
     }
@@ -97,7 +95,7 @@ def _statement(source: Source, tokens: list[Token]) -> Statement | None:
     if statement is None:
         return None
     if not cursor.finished:
-        begins_another = cursor.peek().word in DECLARATION_KEYWORDS
+        begins_another = cursor.peek().word in (*DECLARATION_KEYWORDS, "GRANT")
         cursor.fail("the end of the statement", hint="Is a ';' missing before it?" if begins_another else None)
     _check_size(statement, place)
     return statement
@@ -117,9 +115,22 @@ def _check_size(statement: Statement, place: Position) -> None:
     raise limits.exceeded("levels in an expression", limits.EXPRESSION_DEPTH, at=place)
 
 
+def _grant(cursor: Cursor, place: Position) -> Grant | None:
+    """None for Neo4j's own, which name a role or a privilege."""
+    level = cursor.peek().word.lower()
+    if level not in LEVELS:
+        if cursor.peek(1).word != "TO" or level in ("role", "roles"):
+            return None
+        hint = suggest(cursor.peek().value, LEVELS) or "The levels are exact, infer, force and admin."
+        cursor.fail("a level", hint=hint)
+    cursor.advance()
+    cursor.expect("TO")
+    return Grant(level, cursor.name("the name of a Neo4j user"), at=place)
+
+
 def _drop(parser: DeclarationParser, text: str, place: Position) -> Drop | None:
     cursor = parser.cursor
-    if cursor.peek().word not in DECLARATION_KEYWORDS:
+    if cursor.peek().word not in (*DECLARATION_KEYWORDS, "GRANT"):
         return None
     kind = cursor.advance().word
     names = () if kind == "CLOSED" else parser.names("a name")

@@ -46,6 +46,8 @@ def declaration(tree: Declaration) -> str:
             walks = (f"PATH {show.path(path)}" for path in paths)
             ignore = f"IGNORE {_names(ignored)}" if ignored else ""
             return _lines(f"WATCH {show.name(name)} FOR {show.match(static)}", *walks, ignore)
+        case d.Grant(level, user):
+            return f"GRANT {level} TO {show.name(user)}"
         case r.Rule():
             return _rule(tree)
         case r.Strategy():

@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from kgguard.model.declarations import Attribute, Class, Closed, Constraint, Disjoint, Inference, Relation, Watch
+from kgguard.model.declarations import Attribute, Class, Closed, Constraint, Disjoint, Grant, Inference, Relation, Watch
 from kgguard.model.rules import Rule, Strategy
 from kgguard.model.statements import Declaration
 from kgguard.model.states import NodeState
+
+LEVELS = ("exact", "infer", "force", "admin")
+"""From the lowest to the highest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +24,7 @@ class Schema:
     strategies: Mapping[str, Strategy] = field(default_factory=dict)
     watches: Mapping[str, Watch] = field(default_factory=dict)
     closed: Closed | None = None
+    grants: Mapping[str, Grant] = field(default_factory=dict)
     _memory: dict[tuple[str, str], tuple[str, ...]] = field(default_factory=dict, init=False, repr=False)
 
     def declarations(self) -> Iterator[Declaration]:
@@ -34,6 +38,7 @@ class Schema:
         yield from self.rules.values()
         yield from self.strategies.values()
         yield from self.watches.values()
+        yield from self.grants.values()
 
     def superclasses(self, name: str) -> tuple[str, ...]:
         """The class itself, then all above it, nearest first."""

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from kgguard.model.declarations import Class, Closed, Constraint, Disjoint, Inference, Relation, Watch
+from kgguard.model.declarations import Class, Closed, Constraint, Disjoint, Grant, Inference, Relation, Watch
 from kgguard.model.rules import Apply, Rule, Strategy
 from kgguard.model.syntax import Syntax
 
-Declaration = Class | Disjoint | Relation | Constraint | Inference | Rule | Strategy | Watch | Closed
+Declaration = Class | Disjoint | Relation | Constraint | Inference | Rule | Strategy | Watch | Closed | Grant
 
 
 @dataclass(frozen=True)

@@ -77,6 +77,7 @@ class Unit:
             self._work = self._lock(engine)
             self._work.recorder.author = author
         if kind is StatementKind.WRITE and not self._has_written:
+            self._work.recorder.permissions.require_level(self._work.options.level)
             self._has_written = True
             begin_history(self._work)
         return run_cypher(self._work, Cypher(text), parameters)
@@ -86,7 +87,9 @@ class Unit:
         deadline = time.monotonic() + min(_GRACE_SECONDS, engine.settings.limits.lock_seconds)
         while True:
             try:
-                return self._open.enter_context(engine.locked(self._guard.terms.options, database=self._target))
+                # It may turn out only to read, so the user's cap waits for its first write.
+                locked = engine.locked(self._guard.terms.options, database=self._target, capped=False)
+                return self._open.enter_context(locked)
             except InputError as error:
                 if error.code != "nested-transaction" or time.monotonic() > deadline:
                     raise
