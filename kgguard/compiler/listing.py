@@ -6,8 +6,8 @@ from kgguard.compiler import obligations as statements
 from kgguard.compiler.program import Program
 from kgguard.language.print_declarations import declaration
 from kgguard.model import obligations as o
-from kgguard.model.declarations import Constraint
-from kgguard.model.derivations import Deduction
+from kgguard.model.declarations import Constraint, Inference
+from kgguard.model.derivations import Claim, Deduction
 from kgguard.model.results import Result
 from kgguard.model.schema import Schema
 
@@ -54,12 +54,24 @@ def listing(schema: Schema) -> Iterator[CompiledStatement]:
         if check := _check(obligation, program):
             yield _statement("constraint", obligation.name, "Finds violations near the change.", declared, check)
     for derivation, compiled in program.derivations.items():
-        if isinstance(derivation, Deduction):
+        if isinstance(derivation, Deduction) and not isinstance(derivation, Claim):
             name, head, declared = derivation.origin.name, derivation.head.name, declaration(derivation.origin)
             following = f"Finds where {head} follows near the change."
             yield _statement("inference", name, following, declared, compiled.missing_near_seeds)
             kept = f"Of the facts of {head} that the change puts in doubt, finds those that still follow."
             yield _statement("inference", name, kept, declared, compiled.still_following)
+    for origin, purpose, cypher in _chasing(program):
+        yield _statement("inference", origin.name, purpose, declaration(origin), cypher)
+
+
+def _chasing(program: Program) -> Iterator[tuple[Inference, str, str]]:
+    for head in program.existences.values():
+        origin = head.existence.origin
+        yield origin, "Finds where no node fits near the change, so that a placeholder is made.", head.unmet_near_seeds
+        yield origin, "Of the matches whose placeholders are in doubt, finds those that remain.", head.holding
+        yield origin, "Finds the placeholders near the change for which another node fits.", head.rivals_near_seeds
+    for equality, compiled in program.equalities.items():
+        yield equality.origin, "Finds the placeholders to merge near the change.", compiled.near_seeds
 
 
 def _check(obligation: o.Obligation, program: Program) -> str | None:

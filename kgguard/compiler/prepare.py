@@ -5,7 +5,7 @@ from itertools import count
 from typing import Any
 
 from kgguard.model import formulas as f
-from kgguard.model.reserved import PREFIXES, UNGUARDED_LABELS
+from kgguard.model.reserved import PLACEHOLDER, PREFIXES, UNGUARDED_LABELS
 from kgguard.model.schema import Schema
 from kgguard.model.syntax import AnySyntax, rewrite, walk
 
@@ -79,7 +79,10 @@ def _shield(tree: Any) -> Any:
     if isinstance(tree, f.Call) and tree.function.lower() in ("labels", "keys"):
         name = f.Variable("_kg_name")
         reserved = f.Junction("OR", tuple(f.Binary("STARTS WITH", name, f.Literal(prefix)) for prefix in PREFIXES))
-        return f.Iteration("list", name.name, tree, f.Unary("NOT", reserved))
+        shown: f.Expression = f.Unary("NOT", reserved)
+        if tree.function.lower() == "labels":
+            shown = f.Junction("OR", (shown, f.Binary("=", name, f.Literal(PLACEHOLDER))))
+        return f.Iteration("list", name.name, tree, shown)
     if not isinstance(tree, f.Path) or any(f.required_labels(node.labels) for node in tree.nodes):
         return tree
     if any(link.types and (link.length is None or link.length.low > 0) for link in tree.links):

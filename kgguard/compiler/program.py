@@ -5,14 +5,16 @@ from dataclasses import replace
 from functools import cached_property
 
 from kgguard.compiler.agenda import SplitRule
+from kgguard.compiler.chasing import CompiledEquality, CompiledExistence
 from kgguard.compiler.constraints import CompiledConstraint
 from kgguard.compiler.inferences import CompiledDerivation
 from kgguard.compiler.rules import CompiledRule
-from kgguard.language.obligations import obligations
+from kgguard.language.obligations import constraints, obligations
 from kgguard.language.print_declarations import declaration
 from kgguard.model import obligations as o
 from kgguard.model.declarations import Constraint, Inference
-from kgguard.model.derivations import Derivation, Implication, Predicate, Stratum, stratify
+from kgguard.model.derivations import Chased, Derivation, Implication, Predicate, Stratum, stratify
+from kgguard.model.heads import Equality
 from kgguard.model.reads import ANY_NODE, Signal, lost_label, member_key
 from kgguard.model.schema import Schema
 
@@ -21,9 +23,7 @@ class Program:
     def __init__(self, schema: Schema) -> None:
         self.schema = schema
         self.rules = {name: CompiledRule(rule, schema) for name, rule in schema.rules.items()}
-        self.constraints = {
-            name: CompiledConstraint(constraint, schema) for name, constraint in schema.constraints.items()
-        }
+        self.constraints = {each.name: CompiledConstraint(each, schema) for each in constraints(schema)}
 
     @cached_property
     def split_rules(self) -> dict[str, SplitRule]:
@@ -39,7 +39,24 @@ class Program:
 
     @cached_property
     def derivations(self) -> dict[Derivation, CompiledDerivation]:
-        return {each: CompiledDerivation(each) for stratum in self.strata for each in stratum.derivations}
+        """With the claims of the heads that have new nodes."""
+        claims = (claim for _, chased in self._chased for claims in chased.claims.values() for claim in claims)
+        plain = (each for stratum in self.strata for each in stratum.derivations)
+        return {each: CompiledDerivation(each) for each in (*plain, *claims)}
+
+    @cached_property
+    def existences(self) -> dict[str, CompiledExistence]:
+        """By their keys."""
+        return {
+            existence.key: CompiledExistence(existence, claims, number)
+            for number, chased in self._chased
+            for existence, claims in chased.claims.items()
+        }
+
+    @cached_property
+    def equalities(self) -> dict[Equality, CompiledEquality]:
+        """Those that can merge a placeholder."""
+        return {each: CompiledEquality(each) for _, chased in self._chased for each in chased.equalities}
 
     @cached_property
     def obligations(self) -> dict[str, o.Obligation]:
@@ -64,7 +81,14 @@ class Program:
         found: dict[Predicate, set[str]] = {}
         for derivation in self.derivations:
             found.setdefault(derivation.head, set()).add(declaration(derivation.origin))
+        for number, chased in self._chased:
+            for predicate in self.strata[number].predicates:
+                found[predicate].update(declaration(each.origin) for each in chased.equalities)
         return found
+
+    @cached_property
+    def _chased(self) -> list[tuple[int, Chased]]:
+        return [(number, stratum.chased) for number, stratum in enumerate(self.strata) if stratum.chased]
 
     @cached_property
     def _strata_by_signal(self) -> dict[Signal, set[int]]:
@@ -73,6 +97,9 @@ class Program:
             read = {derivation.premise} if isinstance(derivation, Implication) else compiled.reads.signals()
             for signal in read:
                 index.setdefault(signal, set()).add(self.stratum_of[derivation.head])
+        for number, chased in self._chased:
+            for signal in (signal for each in chased.equalities for signal in self.equalities[each].signals):
+                index.setdefault(signal, set()).add(number)
         return index
 
     @cached_property

@@ -5,7 +5,9 @@ from typing import Protocol
 
 from kgguard.guard.ledger import Ledger, is_users
 from kgguard.guard.records import LinkRecord, NodeRecord
+from kgguard.language import describe
 from kgguard.model.errors import InputError
+from kgguard.model.reserved import PLACEHOLDER
 from kgguard.model.states import LinkImage, NodeImage, same_link, same_node
 
 
@@ -35,6 +37,7 @@ def absorb(ledger: Ledger, touched: Touched) -> list[LinkRecord]:
     for link in touched.links_before.values():
         if link.start in known and link.end in known:
             ledger.link(link)
+    _refuse_writes_to_placeholders(ledger, touched)
     for element, node_after in touched.nodes_after.items():
         if element in known:
             _change_node(ledger, known[element], node_after)
@@ -54,6 +57,27 @@ def absorb(ledger: Ledger, touched: Touched) -> list[LinkRecord]:
         if record and record.state and label in record.state.inferred:
             ledger.change(record, record.state._replace(inferred=record.state.inferred - {label}))
     return [known[element] for element in touched.stated_links if element in known]
+
+
+def _refuse_writes_to_placeholders(ledger: Ledger, touched: Touched) -> None:
+    """Deleting one, or a relationship of one, is for the closure to judge: the write may take its reason away too."""
+    known = ledger.by_element
+    written = [element for element, _ in touched.stated_labels]
+    written += (
+        element
+        for element, after in touched.nodes_after.items()
+        if after and element in known and not same_node(known[element].state, after.state)
+    )
+    for element, link in touched.links_after.items():
+        before = known[element].state if element in known else None
+        if link and (element in touched.stated_links or not same_link(before, link.state)):
+            written += link.start, link.end
+    for node in (known[element] for element in written if element in known):
+        if node.has(PLACEHOLDER) and touched.nodes_after.get(node.element, node) is not None:
+            labels = "".join(f":{describe.name(label)}" for label in sorted(node.state.labels))
+            message = f"({labels}) stands for a node that must exist and is not known, so it cannot be written to."
+            hint = f"Leave it out with WHERE NOT n:{PLACEHOLDER}, or CREATE the real node, which takes its place."
+            raise InputError("placeholder", message, hint=hint)
 
 
 def _change_node(ledger: Ledger, node: NodeRecord, after: NodeImage | None) -> None:

@@ -14,6 +14,7 @@ from kgguard.guard.ledger import Ledger, is_users
 from kgguard.guard.records import Fact, LinkRecord, Subjects
 from kgguard.guard.seeds import Seeds, seeds_of
 from kgguard.guard.transitivity import Transitive
+from kgguard.model.declarations import Class, Inference, Relation
 from kgguard.model.derivations import Deduction, Derivation, Implication, Predicate, Stratum, Transitivity
 from kgguard.model.errors import CypherError, InputError
 from kgguard.store.database import Parameters
@@ -53,13 +54,13 @@ class Deriver:
         if not seeds:
             return []
         self.ledger.flush()
-        return self._subjects(self._ask(derivation, compiled.missing_near_seeds, seeds.parameters()))
+        return self._subjects(self.ask(derivation.origin, compiled.missing_near_seeds, seeds.parameters()))
 
     def missing(self, derivation: Derivation) -> list[Subjects]:
         """In the whole graph."""
         if isinstance(derivation, Transitivity):
             return self._read(self._transitive(derivation).missing())
-        return self._subjects(self._ask(derivation, self.program.derivations[derivation].missing_anywhere))
+        return self._subjects(self.ask(derivation.origin, self.program.derivations[derivation].missing_anywhere))
 
     def in_doubt(self, derivation: Derivation, delta: Delta) -> list[Subjects]:
         """Includes all inferred facts that followed before the change and may not now."""
@@ -93,7 +94,9 @@ class Deriver:
             return self._transitive(derivation).supported(candidates)
         self.ledger.flush()
         by_elements = {tuple(node.element for node in nodes): nodes for nodes in candidates}
-        rows = self._ask(derivation, self.program.derivations[derivation].still_following, {"facts": list(by_elements)})
+        rows = self.ask(
+            derivation.origin, self.program.derivations[derivation].still_following, {"facts": list(by_elements)}
+        )
         return [by_elements[tuple(row[0])] for row in rows]
 
     def _held_before(self, link: LinkRecord, delta: Delta) -> bool:
@@ -114,10 +117,10 @@ class Deriver:
         if set.intersection(*(each.wayless for each in seeds)):
             return self.without_lasting_support(head, self.program.strata[self.program.stratum_of[head]])
         self.ledger.flush()
-        reached = [self._reach(seeding, each) for seeding, each in zip(seedings, seeds, strict=True)]
+        reached = [self.reach(seeding, each) for seeding, each in zip(seedings, seeds, strict=True)]
         if len(reached) == 1 or any(each.wayless for each in seeds):
             # A broken match has its start among those reached, or else its end.
-            return [nodes for side, elements in enumerate(reached) for nodes in self._inferred_at(head, side, elements)]
+            return [nodes for side, elements in enumerate(reached) for nodes in self.inferred_at(head, side, elements)]
         return self._inferred_between(head, *reached)
 
     def _inferred_between(self, head: Predicate, starts: list[str], ends: list[str]) -> list[Subjects]:
@@ -126,19 +129,20 @@ class Deriver:
             degrees = self.ledger.query(transitivity.degrees(head.name), {"starts": starts, "ends": ends}).rows[0]
             if min(degrees) < pairs * _LINKS_PER_PAIR:
                 side = int(degrees[1] < degrees[0])
-                return self._inferred_at(head, side, (starts, ends)[side], (ends, starts)[side])
+                return self.inferred_at(head, side, (starts, ends)[side], (ends, starts)[side])
         nodes = self.ledger.read_nodes([*starts, *ends] if pairs else ())
         return self._read([(nodes[a], nodes[b]) for a, b in product(starts, ends) if a in nodes and b in nodes])
 
     def _transitive(self, derivation: Transitivity) -> Transitive:
         return Transitive(self.ledger, derivation.head.name)
 
-    def _reach(self, seeding: Seeding, seeds: Seeds) -> list[str]:
+    def reach(self, seeding: Seeding, seeds: Seeds) -> list[str]:
+        """The element ids of the nodes that flushed seeds lead to."""
         if any(found and entry.steps for entry, found in zip(seeding.entries, seeds.entries, strict=True)):
             return [row[0] for row in self.ledger.query(inferences.reached(seeding), seeds.parameters()).rows]
         return list(dict.fromkeys(seed.element for found in seeds.entries for seed in found))
 
-    def _inferred_at(
+    def inferred_at(
         self, head: Predicate, side: int, elements: list[str], others: list[str] | None = None
     ) -> list[Subjects]:
         known = self.ledger.by_element
@@ -147,18 +151,22 @@ class Deriver:
         text = inferences.inferred_at(head, side, both=others is not None)
         return self._subjects(self.ledger.query(text, {"elements": elements, "others": others}).rows)
 
-    def _ask(self, derivation: Derivation, text: str, parameters: Parameters | None = None) -> Sequence[Any]:
+    def ask(
+        self, origin: Class | Relation | Inference, text: str, parameters: Parameters | None = None
+    ) -> Sequence[Any]:
         try:
             return self.ledger.query(text, parameters).rows
         except CypherError as error:
-            message = f"{derivation.origin.name} cannot be evaluated: {error.message}"
-            raise InputError("evaluation", message, at=derivation.origin.at) from error
+            message = f"{origin.name} cannot be evaluated: {error.message}"
+            raise InputError("evaluation", message, at=origin.at) from error
+
+    def nodes(self, rows: Iterable[Sequence[Any]]) -> list[Subjects]:
+        """Each row has one list of nodes. Their pairs are not read."""
+        images = ([node_image(columns) for columns in row[0]] for row in rows)
+        return [tuple(map(self.ledger.node, each)) for each in images if all(is_users(node.state) for node in each)]
 
     def _subjects(self, rows: Iterable[Sequence[Any]]) -> list[Subjects]:
-        images = ([node_image(columns) for columns in row[0]] for row in rows)
-        return self._read(
-            [tuple(map(self.ledger.node, each)) for each in images if all(is_users(node.state) for node in each)]
-        )
+        return self._read(self.nodes(rows))
 
     def _read(self, found: list[Subjects]) -> list[Subjects]:
         self.ledger.read_pairs(nodes for nodes in found if len(nodes) == 2)

@@ -23,6 +23,7 @@ def remove_traces(engine: Engine, *, keep_inferred: bool) -> Detached:
     """Of a database that is closed to writes. Each step can be repeated."""
     database, retrying = engine.database, engine.retrying
     versions, labels, relationships = retrying(lambda: traces.count(database))
+    retrying(lambda: traces.delete_placeholders(database))
     retrying(lambda: traces.unmark(database, keep_inferred=keep_inferred))
     retrying(lambda: traces.delete_bookkeeping(database))
     retrying(lambda: indexes.drop_all(database))

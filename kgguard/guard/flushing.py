@@ -9,6 +9,7 @@ from kgguard.model.reserved import GUARDED, ID, INFERRED
 from kgguard.model.states import NodeState, Properties, changed_keys, same_link, same_node
 from kgguard.store import writes
 from kgguard.store.head import Run
+from kgguard.store.images import inferred_list
 
 
 def flush(
@@ -49,7 +50,7 @@ def _plan_node(node: NodeRecord, rows: dict[str, list[Any]], new: list[NodeRecor
     if state is None:
         rows["deleted_nodes"] += [(node.element,)] if stored else []
     elif stored is None:
-        rows["new_nodes"].append([[GUARDED, *state.labels], _marked(state.properties, node.id, sorted(state.inferred))])
+        rows["new_nodes"].append([[GUARDED, *state.labels], _marked(state.properties, node.id, inferred_list(state))])
         new.append(node)
     elif not (node.marked and same_node(stored, state)):
         properties = {**_edits(stored.properties, state.properties), **_node_marks(node, state)}
@@ -82,7 +83,7 @@ def _edits(before: Properties, after: Properties) -> Properties:
 
 
 def _node_marks(node: NodeRecord, state: NodeState) -> Properties:
-    return {ID: node.id, INFERRED: sorted(state.inferred) if state.inferred else None}
+    return {ID: node.id, INFERRED: inferred_list(state) if state.inferred else None}
 
 
 def _link_marks(link: LinkRecord) -> Properties:

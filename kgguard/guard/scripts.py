@@ -18,6 +18,7 @@ from kgguard.model.results import Outcome, Rows
 from kgguard.model.source import Position, Source
 from kgguard.model.statements import Cypher, Drop, Statement
 from kgguard.store.database import Answer, Parameters
+from kgguard.store.placeholders import bound_notes, bound_reached, has_placeholders, holds_placeholder
 from kgguard.store.rows import rows_of
 
 
@@ -29,6 +30,9 @@ def write(engine: Engine, options: WriteOptions, steps: Callable[[Work], Answer 
             begin_history(work)
             answer = steps(work)
             rows = rows_of(answer, work.ledger.query) if answer else None
+            if answer:
+                notes = bound_notes(bound_reached(work.ledger.query, work.program), work.program)
+                work.notes += [note for note in notes if note not in work.notes]
             outcome = engine.commit(work, judge(work))
         return outcome.model_copy(update={"rows": rows.rows, "columns": rows.columns}) if rows else outcome
 
@@ -47,7 +51,7 @@ def run_script(engine: Engine, source: Source, parameters: Parameters, options: 
     return _run_commands(engine, [command for command in commands if command], parameters, options)
 
 
-def query(engine: Engine, source: Source, parameters: Parameters) -> Rows:
+def query(engine: Engine, source: Source, parameters: Parameters, *, certain: bool = False) -> Rows:
     """Takes no lock."""
     statements, database = parse(source), engine.database
     if len(statements) != 1 or not isinstance(statement := statements[0], Cypher):
@@ -58,9 +62,20 @@ def query(engine: Engine, source: Source, parameters: Parameters) -> Rows:
     with placed(statement):
         if classify(statement.text, database) is not StatementKind.READ:
             raise InputError("not-a-query", "This statement writes, and a query only reads.", hint="Use run.")
-        return engine.retrying(
+        found = engine.retrying(
             lambda: rows_of(run_read(database.read, statement.text, parameters, database), database.read)
         )
+    rows = [row for row in found.rows if not holds_placeholder(row)] if certain else found.rows
+    notes = engine.retrying(lambda: _bounds(engine))
+    return found.model_copy(update={"rows": rows, "bound_reached": bool(notes), "notes": notes})
+
+
+def _bounds(engine: Engine) -> list[str]:
+    """Without placeholders it needs no schema, which may be large, or lost with a damaged history."""
+    if not has_placeholders(engine.database.read):
+        return []
+    program = engine.current_program()[1].program
+    return bound_notes(bound_reached(engine.database.read, program), program)
 
 
 def _neo4j_command(engine: Engine, statement: Statement) -> Cypher | None:

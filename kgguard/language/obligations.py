@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from kgguard.language.print_declarations import declaration
 from kgguard.model import obligations as o
-from kgguard.model.declarations import Class, End, Relation
+from kgguard.model.declarations import Class, Constraint, End, Relation
+from kgguard.model.heads import as_constraint
 from kgguard.model.schema import Schema
 
 
@@ -19,7 +20,13 @@ def obligations(schema: Schema) -> list[o.Obligation]:
         found += _of_relation(relation, schema)
     if schema.closed:
         found.append(o.OnlyDeclared(declaration(schema.closed), at=schema.closed.at))
-    return found + list(schema.constraints.values())
+    return found + constraints(schema)
+
+
+def constraints(schema: Schema) -> list[Constraint]:
+    """The declared ones, and one for each inference with equalities, which two real nodes can break."""
+    equating = (inference for inference in schema.inferences.values() if inference.equalities)
+    return [*schema.constraints.values(), *map(as_constraint, equating)]
 
 
 def _of_class(declared: Class) -> Iterator[o.Obligation]:

@@ -64,11 +64,15 @@ class DeclarationParser:
         return d.Constraint(name, body, require, message, warn or cursor.take("WARN"), at=name.at)
 
     def inference(self) -> d.Inference:
-        name = self.cursor.name("the inference's name")
-        self.cursor.expect("FOR")
+        cursor = self.cursor
+        name = cursor.name("the inference's name")
+        cursor.expect("FOR")
         body = self.formulas.body()
-        self.cursor.expect("THEN")
-        return d.Inference(name, body, self.cursor.separated(self._head), at=name.at)
+        cursor.expect("THEN")
+        parts = cursor.separated(self._head)
+        heads = tuple(part for part in parts if isinstance(part, Path))
+        equalities = tuple(part for part in parts if not isinstance(part, Path))
+        return d.Inference(name, body, heads, equalities, self._depth() if cursor.take("DEPTH") else None, at=name.at)
 
     def watch(self) -> d.Watch:
         cursor = self.cursor
@@ -84,10 +88,24 @@ class DeclarationParser:
         ignored = self.names("a property") if cursor.take("IGNORE") else ()
         return d.Watch(name, static, tuple(paths), ignored, at=name.at)
 
-    def _head(self) -> Path:
-        if self.cursor.peek().is_name and self.cursor.peek(1).word == "=":
-            self.cursor.refuse("An equality after THEN", "State it as a constraint: REQUIRE a = b.")
-        return self.formulas.path()
+    def _head(self) -> Path | tuple[str, str]:
+        cursor = self.cursor
+        if not (cursor.peek().is_name and cursor.peek(1).word == "="):
+            return self.formulas.path()
+        one = cursor.name("a variable")
+        cursor.expect("=")
+        other = cursor.name("a variable")
+        if cursor.sees("."):
+            cursor.refuse("An equality of values after THEN", "State it as a constraint: REQUIRE a.key = b.key.")
+        return one, other
+
+    def _depth(self) -> int:
+        place = self.cursor.place
+        if (depth := whole_number(self.cursor)) is None:
+            self.cursor.fail("a whole number")
+        if depth < 1:
+            raise InputError("bad-range", "DEPTH is at least 1.", at=place)
+        return depth
 
     def _relation_part(self) -> tuple[str, Any] | None:
         cursor = self.cursor

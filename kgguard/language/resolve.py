@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
+from kgguard.language.resolve_inferences import check_inference, check_together
 from kgguard.language.resolve_rules import check_no_recursion, check_rule, check_strategy
-from kgguard.language.scopes import Scopes, Sort, refuse_reserved, require_declared
+from kgguard.language.scopes import Scopes, refuse_reserved, require_declared
 from kgguard.model import declarations as d
 from kgguard.model import formulas as f
 from kgguard.model.components import cycles, shortest_cycle
-from kgguard.model.derivations import stratify
 from kgguard.model.errors import InputError, suggest
 from kgguard.model.reserved import FOREIGN_LABELS
 from kgguard.model.schema import Schema
@@ -29,7 +29,7 @@ def resolve(schema: Schema) -> list[InputError]:
         scopes.expression(constraint.require, variables)
         scopes.expression(constraint.message, variables)
     for inference in schema.inferences.values():
-        _check_inference(inference, scopes)
+        check_inference(inference, scopes)
     for rule in schema.rules.values():
         check_rule(rule, scopes)
     for strategy in schema.strategies.values():
@@ -37,7 +37,7 @@ def resolve(schema: Schema) -> list[InputError]:
     for watch in schema.watches.values():
         _check_watch(watch, scopes)
     check_no_recursion(schema)
-    stratify(schema)
+    check_together(schema, scopes.warnings)
     return scopes.warnings
 
 
@@ -78,29 +78,6 @@ def _check_relation(relation: d.Relation, schema: Schema) -> None:
                 raise InputError(
                     "unsupported", message, hint="Keep one, and state the other with INFER.", at=relation.at
                 )
-
-
-def _check_inference(inference: d.Inference, scopes: Scopes) -> None:
-    variables = dict(scopes.body(inference.body, {}))
-    for head in inference.heads:
-        for node in head.nodes:
-            if node.variable not in variables:
-                near = suggest(node.variable or "", variables)
-                message = "A new node after THEN (a placeholder) is not supported."
-                raise InputError("unsupported", message, hint=near or "Use a variable from FOR.", at=node.at)
-            scopes.variable(node.variable, variables, Sort.NODE)
-            if node.properties or node.where or not f.is_label_list(node.labels):
-                raise InputError("unsupported", "Only classes and relations can be inferred.", at=node.at)
-        for link in head.links:
-            if len(link.types) != 1 or link.direction is f.Direction.EITHER or link.length or link.variable:
-                raise InputError(
-                    "syntax", "After THEN a relationship has one type, a direction and no name.", at=link.at
-                )
-            if link.properties or link.where:
-                raise InputError("unsupported", "An inferred relationship has no properties.", at=link.at)
-        if not head.links and head.nodes[0].labels is None:
-            raise InputError("syntax", "This states nothing.", hint="Give the node a class.", at=head.at)
-        scopes.bind(head, variables)
 
 
 def _check_watch(watch: d.Watch, scopes: Scopes) -> None:

@@ -6,7 +6,7 @@ from kgguard.language.scopes import Bound, Scopes, Sort, refuse_reserved, requir
 from kgguard.model import rules as r
 from kgguard.model.components import cycles, shortest_cycle
 from kgguard.model.errors import InputError, suggest
-from kgguard.model.formulas import Direction, MapOf, Parameter, Path, is_label_list
+from kgguard.model.formulas import Direction, MapOf, Parameter, Path, is_label_list, required_labels
 from kgguard.model.schema import Schema
 from kgguard.model.syntax import place_of, walk
 
@@ -111,6 +111,7 @@ def _check_item(item: r.Item, variables: dict[str, Bound], scopes: Scopes) -> No
     if isinstance(item, r.SetLabels | r.RemoveLabels):
         known = scopes.variable(item.variable, variables, Sort.NODE)
         for label in item.labels:
+            refuse_reserved(label, item.at)
             require_declared(label, "class", scopes.schema.classes)
         if known.names:
             variables[item.variable] = Bound(Sort.NODE, (*known.names, *item.labels))
@@ -134,6 +135,8 @@ def _check_created(path: Path, variables: dict[str, Bound]) -> None:
     for node in path.nodes:
         if node.where or not is_label_list(node.labels):
             raise InputError("syntax", "CREATE takes labels and properties, and no condition.", at=node.at)
+        for label in required_labels(node.labels):
+            refuse_reserved(label, node.at)
         if node.variable in known and (node.labels or node.properties or not path.links):
             hint = "Give it labels and properties with SET."
             raise InputError("syntax", f"{node.variable} exists already.", hint=hint, at=node.at)

@@ -7,7 +7,7 @@ from enum import Enum
 from kgguard.language.functions import check_call
 from kgguard.model import formulas as f
 from kgguard.model.errors import InputError, suggest
-from kgguard.model.reserved import is_reserved
+from kgguard.model.reserved import PLACEHOLDER, is_reserved
 from kgguard.model.schema import Schema
 from kgguard.model.source import Position
 from kgguard.model.syntax import Syntax, children, place_of, walk
@@ -154,6 +154,7 @@ class Scopes:
 
     def _names(self, test: f.LabelTest | None, kind: str) -> tuple[str, ...]:
         names = [part.name for part in walk(test) if isinstance(part, f.Label)] if test else []
+        names = [name for name in names if (name, kind) != (PLACEHOLDER, "class")]
         for name in names:
             require_declared(name, kind, self.schema.classes if kind == "class" else self.schema.relations)
         return tuple(names)

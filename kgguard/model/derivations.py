@@ -1,15 +1,19 @@
 """Every way in which one fact follows from others, in strata: each stratum reads only itself and earlier ones."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 from kgguard.model.components import components, shortest_cycle
 from kgguard.model.declarations import Class, Inference, Relation
 from kgguard.model.errors import InputError
-from kgguard.model.formulas import Body, Direction, LinkPattern, Match, NodePattern, Path, required_labels
+from kgguard.model.formulas import Body, LinkPattern, Match, NodePattern, Path, required_labels
+from kgguard.model.heads import Equality, Existence, plain_atoms
+from kgguard.model.merging import tells_apart
 from kgguard.model.reads import Aspect, Edge, Signal, reads_of
+from kgguard.model.reserved import PLACEHOLDER
+from kgguard.model.roaming import Roaming, matches_any_node
 from kgguard.model.schema import Schema
 
 Predicate = Signal
@@ -40,7 +44,31 @@ class Transitivity(Deduction):
     """What TRANSITIVE says."""
 
 
+class Claim(Deduction):
+    """One fact of a head with new nodes, for the body together with that head.
+
+    It tells which facts are in doubt, and is the reason given for them. Nothing is inferred by it.
+    """
+
+
 Derivation = Implication | Deduction
+_Reader = Derivation | Existence | Equality
+_Vertex = Predicate | Existence | Equality
+
+
+@dataclass(frozen=True, eq=False)
+class Chased:
+    """The heads with new nodes of one stratum, each with a claim for each atom, and the equalities that merge them.
+
+    `recursive` are those whose bodies read the stratum. `fragile` names the inferences that tell a placeholder from
+    the node that it is merged into: with one of these, a change does not show which merges are in doubt.
+    """
+
+    claims: Mapping[Existence, tuple[Claim, ...]]
+    equalities: Mapping[Equality, tuple[Existence, ...]]
+    merging: frozenset[Existence]
+    recursive: frozenset[Existence]
+    fragile: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +78,7 @@ class Stratum:
     predicates: frozenset[Predicate]
     derivations: tuple[Derivation, ...]
     recursive: frozenset[Derivation]
+    chased: Chased | None = None
 
     def reading(self, signals: Iterable[Signal]) -> list[Derivation]:
         """A class can have thousands of subclasses, and a write concerns a few of them."""
@@ -91,7 +120,7 @@ class Stratum:
 
 
 def derivations(schema: Schema) -> Iterator[Derivation]:
-    """Each `origin` is cut down to the part of its declaration that says so."""
+    """Each `origin` is cut down to the part of its declaration that says so. Heads with new nodes are left out."""
     for name, declared in schema.classes.items():
         for parent in declared.parents:
             yield Implication(Class(name, (parent,), at=declared.at), Signal("label", name), Signal("label", parent))
@@ -106,7 +135,7 @@ def derivations(schema: Schema) -> Iterator[Derivation]:
             body = Body(tuple(Match((step,)) for step in steps))
             yield Transitivity(Relation(name, transitive=True, at=at), body, own, ("a", "c"))
     for inference in schema.inferences.values():
-        yield from _deductions(inference)
+        yield from (Deduction(inference, inference.body, *atom) for atom in plain_atoms(inference))
 
 
 def stratify(schema: Schema) -> list[Stratum]:
@@ -114,18 +143,56 @@ def stratify(schema: Schema) -> list[Stratum]:
     by_head: dict[Predicate, list[Derivation]] = {}
     for derivation in derivations(schema):
         by_head.setdefault(derivation.head, []).append(derivation)
-    needs = {derivation: _needs(derivation, by_head) for group in by_head.values() for derivation in group}
-    graph = {head: [other for rule in group for other, _ in needs[rule]] for head, group in by_head.items()}
+    roaming = Roaming(schema)
+    merged = {each: found for each in roaming.equalities if (found := roaming.merged_by(each))}
+    graph: dict[_Vertex, list[_Vertex]] = {head: [] for head in by_head}
+    # All facts of a head are made together, and an equality may move them to another node.
+    ties: list[tuple[_Vertex, _Vertex]] = [(each, atom.predicate) for each in roaming.existences for atom in each.atoms]
+    for one, other in (*ties, *((equality, each) for equality, found in merged.items() for each in found)):
+        graph.setdefault(one, []).append(other)
+        graph.setdefault(other, []).append(one)
+    derived = {vertex: None for vertex in graph if isinstance(vertex, Signal)}
+    readers: list[_Reader] = [*(rule for group in by_head.values() for rule in group), *roaming.existences, *merged]
+    needs = {reader: _needs(reader, derived, roaming.existences) for reader in readers}
+    for reader in readers:
+        graph[_vertex(reader)] += (other for other, _ in needs[reader])
     strata = []
     for component in components(graph):
         members = frozenset(component)
-        rules = tuple(rule for head in component for rule in by_head[head])
-        inner = [(rule, other, strict) for rule in rules for other, strict in needs[rule] if other in members]
+        rules = tuple(rule for head in component if isinstance(head, Signal) for rule in by_head.get(head, ()))
+        chasing = [each for each in component if not isinstance(each, Signal)]
+        own: list[_Reader] = [*rules, *chasing]
+        inner = [(rule, other, strict) for rule in own for other, strict in needs[rule] if other in members]
         for rule, other, strict in inner:
             if strict:
-                raise _not_stratified(rule, shortest_cycle({**graph, rule.head: [other]}, rule.head))
-        strata.append(Stratum(members, rules, frozenset(rule for rule, _, _ in inner)))
+                raise _not_stratified(rule, shortest_cycle({**graph, _vertex(rule): [other]}, _vertex(rule)))
+        recursive = {rule for rule, _, _ in inner}
+        chase = _chased(members, recursive, roaming, merged) if chasing else None
+        predicates = frozenset(each for each in component if isinstance(each, Signal))
+        strata.append(Stratum(predicates, rules, frozenset(rules) & recursive, chase))
     return strata
+
+
+def _chased(
+    members: Collection[_Vertex], recursive: set[_Reader], roaming: Roaming, merged: dict[Equality, list[Existence]]
+) -> Chased:
+    # A head that says more goes first, since it may meet one that says less.
+    own = sorted((each for each in roaming.existences if each in members), key=lambda each: -len(each.atoms))
+    equalities = {each: tuple(found) for each, found in merged.items() if each in members}
+    merging = frozenset(each for found in equalities.values() for each in found)
+
+    def can_merge(body: Body, variable: str) -> bool:
+        return not merging.isdisjoint(roaming.held_by(body, variable))
+
+    feeding = (each.origin for each in recursive if merging and not isinstance(each, Equality))
+    fragile = {each.name for each in feeding if isinstance(each, Inference) and tells_apart(each.body, can_merge)}
+    claims = {each: _claims(each) for each in own}
+    return Chased(claims, equalities, merging, frozenset(own) & recursive, tuple(sorted(fragile)))
+
+
+def _claims(existence: Existence) -> tuple[Claim, ...]:
+    body = Body((*existence.origin.body.matches, *existence.pattern.matches))
+    return tuple(Claim(existence.origin, body, *atom) for atom in existence.atoms)
 
 
 def _mirroring(relation: Relation, mirror: Relation) -> Relation:
@@ -136,23 +203,19 @@ def _mirroring(relation: Relation, mirror: Relation) -> Relation:
     return Relation(declared.name, inverse=declared.inverse, at=declared.at)
 
 
-def _deductions(inference: Inference) -> Iterator[Deduction]:
-    for head in inference.heads:
-        for node in head.nodes:
-            for label in required_labels(node.labels):
-                yield Deduction(inference, inference.body, Signal("label", label), (node.variable or "",))
-        for left, link, right in head.steps():
-            ends = (left.variable or "", right.variable or "")
-            ends = ends if link.direction is Direction.RIGHT else ends[::-1]
-            yield Deduction(inference, inference.body, Signal("type", link.types[0]), ends)
+def _vertex(reader: _Reader) -> _Vertex:
+    return reader if isinstance(reader, Existence | Equality) else reader.head
 
 
-def _needs(derivation: Derivation, derived: dict[Predicate, list[Derivation]]) -> list[tuple[Predicate, bool]]:
+def _needs(reader: _Reader, derived: Collection[Predicate], existences: list[Existence]) -> list[tuple[_Vertex, bool]]:
     """The derived predicates that it reads, and for each whether under a negation or a count."""
-    if isinstance(derivation, Implication):
-        return [(derivation.premise, False)] if derivation.premise in derived else []
-    found: list[tuple[Predicate, bool]] = []
-    for aspect, name, site, context in reads_of(derivation.body).reads:
+    if isinstance(reader, Implication):
+        return [(reader.premise, False)] if reader.premise in derived else []
+    body = reader.body if isinstance(reader, Deduction) else reader.origin.body
+    found: list[tuple[_Vertex, bool]] = []
+    if existences and matches_any_node(body):
+        found += ((each, True) for each in existences)
+    for aspect, name, site, context in reads_of(body).reads:
         if aspect is Aspect.LABEL:
             kind, names = "label", (name,) if name else tuple[str, ...]()
         elif aspect is Aspect.LINK and isinstance(site, Edge):
@@ -164,11 +227,22 @@ def _needs(derivation: Derivation, derived: dict[Predicate, list[Derivation]]) -
     return found
 
 
-def _not_stratified(derivation: Derivation, cycle: list[Predicate]) -> InputError:
-    chain = " -> ".join(predicate.name for predicate in cycle)
-    message = (
-        f"{derivation.origin.name} is not stratified: it infers {derivation.head.name}, "
-        f"which depends on itself through a negation or a count ({chain})."
-    )
+def _not_stratified(reader: _Reader, cycle: list[_Vertex]) -> InputError:
+    origin, names = reader.origin, [each.name for each in cycle if isinstance(each, Signal)]
+    if isinstance(cycle[1], Existence) and isinstance(origin, Inference):
+        message = (
+            f"{origin.name} is not stratified: it matches nodes of no class, so also the placeholders of "
+            f"{cycle[1].origin.name}, which depend on it."
+        )
+        hint = f"Give each node a class or a relationship, or write (n:!{PLACEHOLDER})."
+        return InputError("not-stratified", message, hint=hint, at=origin.at)
     hint = "Infer a separate class or relation from the negation."
-    return InputError("not-stratified", message, hint=hint, at=derivation.origin.at)
+    if not isinstance(cycle[0], Signal):
+        names = [names[-1], *names]
+    if isinstance(reader, Existence):
+        hint += " A placeholder is made only where no node fits, so that needs no NOT EXISTS."
+    message = (
+        f"{origin.name} is not stratified: it infers {names[0]}, "
+        f"which depends on itself through a negation or a count ({' -> '.join(names)})."
+    )
+    return InputError("not-stratified", message, hint=hint, at=origin.at)

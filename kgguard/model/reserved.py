@@ -39,3 +39,8 @@ UNGUARDED_LABELS = frozenset({META, *FOREIGN_LABELS})
 
 def is_reserved(name: str) -> bool:
     return name.startswith(PREFIXES)
+
+
+def origin_prefix(head: str) -> str:
+    """How the item of INFERRED begins that says which head a placeholder was made for."""
+    return f"_kg {head} "

@@ -7,12 +7,28 @@ Properties = Mapping[str, Any]
 """Never changed once it is in a state."""
 
 
+class Origin(NamedTuple):
+    """What a placeholder was made for: the key of a head, the ids of that head's frontier, and which of its new nodes.
+
+    Its `depth` is one more than that of the deepest of the frontier, where a real node has 0.
+    """
+
+    head: str
+    frontier: tuple[int, ...]
+    position: int
+    depth: int
+
+
 class NodeState(NamedTuple):
-    """`labels` includes the `inferred` ones. Neither they nor `properties` hold a reserved name."""
+    """`labels` includes the `inferred` ones. Neither they nor `properties` hold a reserved name, but a placeholder's.
+
+    The `origin` of a placeholder never changes, and the history does not hold it.
+    """
 
     labels: frozenset[str]
     inferred: frozenset[str]
     properties: Properties
+    origin: Origin | None = None
 
 
 class LinkState(NamedTuple):

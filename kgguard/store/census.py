@@ -1,16 +1,19 @@
-"""What a graph holds, counted by Neo4j. It only reads, and needs nothing of kgguard's in the database."""
+"""What a graph holds, counted by Neo4j, without placeholders.
+
+It only reads, and needs nothing of kgguard's in the database.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from kgguard.language.print_formulas import name
-from kgguard.model.reserved import GUARDED, INFERRED, UNGUARDED_LABELS, is_reserved
+from kgguard.model.reserved import GUARDED, INFERRED, PLACEHOLDER, UNGUARDED_LABELS, is_reserved
 from kgguard.store.database import Answer
 
 Labels = frozenset[str]
 
-_USERS = f"!({'|'.join(sorted(UNGUARDED_LABELS))})"
+_USERS = f"!({'|'.join(sorted({*UNGUARDED_LABELS, PLACEHOLDER}))})"
 _LINKS = f"MATCH (a:{_USERS})-[r]->(b:{_USERS})"
 _LONGEST_KEY = 1_000
 
@@ -60,15 +63,15 @@ class Census:
         return [Linking(kind, _shown(start), _shown(end), links) for kind, start, end, links in rows]
 
     def degrees(self, relation: str) -> Degrees:
-        pairs = f"MATCH (a)-[r:{name(relation)}]->(b)"
+        pairs = f"MATCH (a:!{PLACEHOLDER})-[r:{name(relation)}]->(b:!{PLACEHOLDER})"
         groups = ("a, count(DISTINCT b)", "b, count(DISTINCT a)", "a, b, count(r)")
         return Degrees(*(self._rows(f"{pairs} WITH {group} AS n RETURN max(n)")[0][0] or 0 for group in groups))
 
     def can_be_key(self, label: str, key: str) -> bool:
         """Whether its values all differ, and are short enough for an index."""
-        value = f"n.{name(key)}"
+        members, value = f"(n:{name(label)}&!{PLACEHOLDER})", f"n.{name(key)}"
         short = f"max(size(toString({value}))) <= {_LONGEST_KEY}"
-        return bool(self._rows(f"MATCH (n:{name(label)}) RETURN count(DISTINCT {value}) = count(n) AND {short}")[0][0])
+        return bool(self._rows(f"MATCH {members} RETURN count(DISTINCT {value}) = count(n) AND {short}")[0][0])
 
     def has_inferred_facts(self) -> bool:
         marked = f"WHERE x.{INFERRED} IS NOT NULL"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from kgguard.language.print_formulas import name, string
-from kgguard.model.reserved import INFERRED
+from kgguard.model.reserved import INFERRED, PLACEHOLDER
 from kgguard.store.head import Run
 
 Key = tuple[Any, ...]
@@ -67,7 +67,8 @@ class Search:
 
 
 def all_members(run: Run, label: str) -> list[str]:
-    return list(run(f"CYPHER 5 MATCH (n:{name(label)}) RETURN collect(elementId(n))", None).rows[0][0])
+    """Without placeholders."""
+    return list(run(f"CYPHER 5 MATCH (n:{name(label)}&!{PLACEHOLDER}) RETURN collect(elementId(n))", None).rows[0][0])
 
 
 def _targets(relation: str, mirror: str | None) -> str:

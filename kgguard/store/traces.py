@@ -8,6 +8,9 @@ from kgguard.store.head import Run
 _BATCHES = "IN TRANSACTIONS OF 20000 ROWS"
 _INFERRED_LABELS = "[label IN labels(n) WHERE label IN [] + n._kg_inferred]"
 _FOREIGN_LABELS = "[label IN labels(n) WHERE NOT label STARTS WITH '_Kg']"
+_WRITTEN = f"""any(key IN keys(n) WHERE NOT key IN ['_kg', '_kg_inferred'])
+OR any(label IN {_FOREIGN_LABELS} WHERE NOT label IN [] + coalesce(n._kg_inferred, []))
+OR EXISTS {{ (n)-[r]-() WHERE r._kg_inferred IS NULL }}"""
 
 
 def close_to_writes(run: Run) -> None:
@@ -15,11 +18,18 @@ def close_to_writes(run: Run) -> None:
 
 
 def count(database: Database) -> tuple[int, int, int]:
-    """The versions, the inferred labels and the inferred relationships."""
-    text = f"""CYPHER 5 MATCH (n:_Kg) WITH sum(size({_INFERRED_LABELS})) AS labels
-    RETURN COUNT {{ (:_KgVersion) }}, labels, COUNT {{ ()-[r]->() WHERE r._kg_inferred = true }}"""
+    """The versions, and the inferred labels and the inferred relationships of real nodes."""
+    text = f"""CYPHER 5 MATCH (n:_Kg&!_KgPlaceholder) WITH sum(size({_INFERRED_LABELS})) AS labels
+    RETURN COUNT {{ (:_KgVersion) }}, labels,
+      COUNT {{ (:!_KgPlaceholder)-[r]->(:!_KgPlaceholder) WHERE r._kg_inferred = true }}"""
     versions, labels, links = database.run(text).rows[0]
     return versions, labels, links
+
+
+def delete_placeholders(database: Database) -> None:
+    """Without its label one would pass for a real node. One that an outside write has given data of its own stays."""
+    database.run(f"CYPHER 5 MATCH (n:_KgPlaceholder) WHERE NOT ({_WRITTEN}) CALL (n) {{ DETACH DELETE n }} {_BATCHES}")
+    database.run(f"CYPHER 5 MATCH (n:_KgPlaceholder) CALL (n) {{ REMOVE n:_KgPlaceholder }} {_BATCHES}")
 
 
 def unmark(database: Database, *, keep_inferred: bool) -> None:
