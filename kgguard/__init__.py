@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from kgguard.offline import compile, prove
     from kgguard.project import init
     from kgguard.prover import Proofs, Verdict
+    from kgguard.revision.results import Explanation, Repair
     from kgguard.wrapping import wrap
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "CypherError",
     "Diff",
     "Error",
+    "Explanation",
     "Finding",
     "Findings",
     "InputError",
@@ -38,6 +40,7 @@ __all__ = [
     "Path",
     "Proofs",
     "Rejected",
+    "Repair",
     "Rows",
     "Transaction",
     "Unavailable",
@@ -61,6 +64,7 @@ _MODULES = {
     "offline": ("compile", "prove"),
     "project": ("init",),
     "prover": ("Proofs", "Verdict"),
+    "revision.results": ("Explanation", "Repair"),
     "wrapping": ("wrap",),
 }
 

@@ -1,6 +1,6 @@
 """The library's surface: each command is one method of a connection."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from types import TracebackType
 from typing import Any, Self, Unpack
 
@@ -15,6 +15,8 @@ from kgguard.guard.detaching import detach
 from kgguard.guard.engine import Engine
 from kgguard.guard.importing import Import
 from kgguard.guard.options import Options, WriteOptions
+from kgguard.guard.revising import commands as revising
+from kgguard.guard.revising.policy import IncisionFunction, Policy
 from kgguard.guard.survey import survey
 from kgguard.guard.transaction import STATEMENT, Transaction
 from kgguard.guard.work import Settings, Work
@@ -25,8 +27,8 @@ from kgguard.model.source import Source
 from kgguard.model.versions import VersionName
 from kgguard.offline import read_schema
 from kgguard.project.drafting import draft
+from kgguard.revision.results import Explanation, Repair
 from kgguard.settings import Neo4jSettings
-from kgguard.store import traces
 from kgguard.store.census import Census
 from kgguard.store.database import Database
 from kgguard.store.drivers import Driver, bare, open_driver
@@ -129,9 +131,9 @@ class Connection:
         with collector_paused():
             return request.run([read_table(file, delimiter=delimiter, encoding=encoding) for file in files])
 
-    def query(self, text: str, parameters: Mapping[str, Any] | None = None) -> Rows:
-        """Runs one statement that only reads. It takes no lock."""
-        return scripts.query(self._engine, Source(STATEMENT, text), parameters or {})
+    def query(self, text: str, parameters: Mapping[str, Any] | None = None, *, certain: bool = False) -> Rows:
+        """Runs one statement that only reads. It takes no lock. `certain` leaves out rows that hold a placeholder."""
+        return scripts.query(self._engine, Source(STATEMENT, text), parameters or {}, certain=certain)
 
     def transaction(self, **options: Unpack[Options]) -> Transaction:
         """Waits for the lock, and returns a transaction that holds it."""
@@ -147,6 +149,46 @@ class Connection:
             return self._engine.retrying(lambda: audit(self._engine, limit))
         resolved = read_schema(files, text)
         return self._engine.retrying(lambda: survey(self._engine.database, resolved, limit))
+
+    def why(
+        self, pattern: str, parameters: Mapping[str, Any] | None = None, *, limit: int | None = None
+    ) -> Explanation:
+        """The minimal sets of asserted facts that make the pattern match, smallest first."""
+        return self._engine.retrying(lambda: revising.why(self._engine, pattern, parameters or {}, limit))
+
+    def revise(
+        self,
+        text: str,
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        unwanted: str | Iterable[str] = (),
+        prefer: str = "new",
+        weights: Mapping[str, float] | None = None,
+        authors: Mapping[str, float] | None = None,
+        incision: IncisionFunction | None = None,
+        **options: Unpack[Options],
+    ) -> Outcome:
+        """Runs statements, and then removes the cheapest facts that end all violations and `unwanted` matches.
+
+        `prefer` is `new`, which spares what the statements write, or `none`. `weights` go by class or relation, and
+        `authors` by who wrote a fact. An `incision` function chooses in their place, from the kernels.
+        """
+        policy = Policy(True, prefer, weights or {}, authors or {}, incision, _listed(unwanted), parameters or {})
+        return revising.revise(self._engine, Source(STATEMENT, text), policy, options)
+
+    def repair(
+        self,
+        *,
+        apply: bool = False,
+        unwanted: str | Iterable[str] = (),
+        weights: Mapping[str, float] | None = None,
+        authors: Mapping[str, float] | None = None,
+        incision: IncisionFunction | None = None,
+        **options: Unpack[Options],
+    ) -> Repair:
+        """Plans how to end the violations of the whole graph, as `revise` would. With `apply` that is one version."""
+        policy = Policy(True, "new", weights or {}, authors or {}, incision, _listed(unwanted))
+        return self._engine.retrying(lambda: revising.repair(self._engine, policy, options, apply=apply))
 
     def draft_schema(self) -> str:
         """The text of a schema that the graph satisfies. It needs read access only."""
@@ -178,16 +220,7 @@ class Connection:
 
     def detach(self, *, keep_inferred: bool, dry_run: bool = False) -> Detached:
         """Removes the schema, the history and all of kgguard's marks. This cannot be undone."""
-        if dry_run:
-            versions, labels, links = self._engine.retrying(lambda: traces.count(self._engine.database))
-            return Detached(
-                versions=versions,
-                inferred_labels=labels,
-                inferred_relationships=links,
-                kept=keep_inferred,
-                dry_run=True,
-            )
-        return detach(self._engine, keep_inferred=keep_inferred)
+        return detach(self._engine, keep_inferred=keep_inferred, dry_run=dry_run)
 
     def close(self) -> None:
         """An embedded server keeps running."""
@@ -201,3 +234,7 @@ class Connection:
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         self.close()
+
+
+def _listed(patterns: str | Iterable[str]) -> list[str]:
+    return [patterns] if isinstance(patterns, str) else list(patterns)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from kgguard.cli.commands import history, offline, reading, server, starting, writing
+from kgguard.cli.commands import history, offline, reading, revising, server, starting, writing
 from kgguard.cli.options import with_groups
 
 _SETTINGS = {"help_option_names": ["-h", "--help"], "max_content_width": 110}
@@ -46,6 +46,9 @@ for _command in (
     reading.query,
     writing.import_,
     reading.check,
+    revising.why,
+    revising.revise,
+    revising.repair,
     writing.adopt,
     writing.detach,
     history.log,

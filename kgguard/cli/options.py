@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -39,6 +39,7 @@ class Target:
             stored = settings.password.get_secret_value() if settings.password else ""
             auth = self.user or settings.username, stored if self.password is None else self.password
         limits = Limits(lock_seconds=writing.lock_timeout, strategy_steps=writing.max_steps)
+        limits = replace(limits, reasoning_steps=writing.budget or limits.reasoning_steps)
         with screen.progress("Downloading Neo4j") as progress:
             connection = connect(
                 self.uri,
@@ -55,8 +56,11 @@ class Target:
 
 @dataclass(frozen=True)
 class Writing:
-    level: Annotated[str, Option(metavar="LEVEL", help="infer adds what follows. exact refuses instead.")] = "infer"
-    keep: Annotated[bool, Option("--keep", hidden=True)] = False
+    level: Annotated[
+        str | None,
+        Option(metavar="LEVEL", help="exact adds nothing, infer (the default) what follows, force also removes."),
+    ] = None
+    keep: Annotated[bool, Option("--keep", help="Facts that lose their support stay, as asserted.")] = False
     dry_run: Annotated[bool, Option("--dry-run", help="Show what would happen, and change nothing.")] = False
     message: Annotated[str | None, Option("--message", "-m", metavar="TEXT", help="For the history.")] = None
     tag: Annotated[str | None, Option(metavar="NAME", help="A name for the new version.")] = None
@@ -64,17 +68,18 @@ class Writing:
     author: Annotated[str | None, Option(metavar="NAME", help="For the history. Default: the Neo4j user.")] = None
     lock_timeout: Annotated[float, Option(min=0, metavar="SECONDS", help="How long to wait for other writers.")] = 60
     max_steps: Annotated[int | None, Option(min=1, metavar="N", help="The step budget of a strategy.")] = None
+    budget: Annotated[int | None, Option(min=1, metavar="N", help="The steps that forcing may take.")] = None
 
     @property
     def options(self) -> "Options":
-        return {
-            "level": self.level,
+        options: Options = {
             "keep": self.keep,
             "dry_run": self.dry_run,
             "message": self.message,
             "tag": self.tag,
             "at": self.at,
         }
+        return options if self.level is None else {**options, "level": self.level}
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,8 @@ from kgguard.guard.drift import drift
 from kgguard.guard.engine import Engine
 from kgguard.guard.options import WriteOptions
 from kgguard.guard.records import LinkRecord, NodeRecord
+from kgguard.guard.revising.causes import EXPLAINED, with_causes
+from kgguard.guard.revising.troubles import Trouble
 from kgguard.guard.tolerance import Baseline
 from kgguard.guard.work import Work
 from kgguard.language import describe
@@ -29,6 +31,7 @@ class Findings:
     def __init__(self, program: Program, places: Mapping[str, str], limit: int) -> None:
         self._program, self._places = program, places
         self.violations, self.tolerated, self.warnings = (Listing(program.schema, limit) for _ in range(3))
+        self.troubles: list[Trouble | None] = []
 
     def add_all(self, breaches: Iterable[tuple[str, Breach]], baseline: Baseline) -> None:
         for identity, breach in breaches:
@@ -36,6 +39,8 @@ class Findings:
             listing = self.tolerated if baseline.tolerates(identity, breach) else self.violations
             listing = self.warnings if isinstance(obligation, Constraint) and obligation.warn else listing
             listing.add(breach, obligation.name, self._places.get(obligation.name))
+            if listing is self.violations and len(self.troubles) < EXPLAINED:
+                self.troubles.append(Trouble(identity, breach, obligation))
 
     def result(self, version: int | None) -> Audit:
         return Audit(
@@ -55,7 +60,7 @@ class Findings:
 
 def audit(engine: Engine, limit: int) -> Audit:
     """It holds the lock, so that it sees one version. It works out the inferences anew, and then rolls back."""
-    with engine.locked(WriteOptions(dry_run=True)) as work:
+    with engine.locked(WriteOptions(dry_run=True), capped=False) as work:
         findings = Findings(work.program, work.current.places, limit)
         outside_writes = _outside_writes(work, limit)
         if outside_writes.total > work.settings.limits.adoption_at_once:
@@ -68,6 +73,7 @@ def audit(engine: Engine, limit: int) -> Audit:
             findings.add_all(work.checker().anywhere(work.program.obligations), work.baseline)
             for name, breach in reporting.unmet(stale.update(), work.effects, work.program, closing=""):
                 findings.violations.add(breach, INFERENCE, work.current.places.get(name))
+        findings.violations.violations = with_causes(work, findings.violations.violations, findings.troubles)
         findings.violations.take_over(outside_writes)
         return findings.result(work.recorder.head.version)
 

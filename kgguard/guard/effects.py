@@ -1,10 +1,23 @@
 """What the guard did beyond the write itself, and for the sake of which derivation."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from kgguard.guard.records import Fact, LinkRecord
+from kgguard.guard.records import Fact, LinkRecord, NodeRecord
+from kgguard.model import results
 from kgguard.model.derivations import Derivation
 from kgguard.model.states import Properties
+
+Effect = tuple[NodeRecord, str] | LinkRecord
+"""A label of a node, or a relationship."""
+
+
+class Forced(NamedTuple):
+    """An asserted fact that the guard added or removed. A property has no `effect`."""
+
+    fact: results.Fact
+    is_added: bool
+    effect: Effect | None
 
 
 @dataclass
@@ -22,3 +35,5 @@ class Effects:
     mirrored: dict[LinkRecord, Properties] = field(default_factory=dict)
     denied: dict[Fact, Derivation] = field(default_factory=dict)
     torn: list[LinkRecord] = field(default_factory=list)
+    forced: list[Forced] = field(default_factory=list)
+    kept: dict[Fact, None] = field(default_factory=dict)

@@ -4,6 +4,7 @@ import uuid
 from dataclasses import replace
 
 from kgguard.guard import reporting
+from kgguard.guard.facts import Facts
 from kgguard.guard.recording import changes_of
 from kgguard.guard.verdict import Verdict
 from kgguard.guard.work import Work
@@ -36,7 +37,9 @@ def finish(work: Work, verdict: Verdict, listed: int) -> Outcome:
         version=recorder.head.version - len(recorder.versions) if options.dry_run else recorder.head.version,
         changed=changed,
         dry_run=options.dry_run,
-        side_effects=reporting.side_effects(work.whole.update(), work.effects, work.schema, listed),
+        side_effects=reporting.side_effects(
+            work.whole.update(), work.effects, work.program, Facts(work.ledger, work.schema), listed
+        ),
         summary=Summary(
             nodes_added=nodes.added,
             nodes_removed=nodes.removed,

@@ -156,6 +156,16 @@ class Ledger:
                     self.change(link, None)
             self.change(node, None)
 
+    def rewind(self, position: int) -> list[NodeRecord | LinkRecord]:
+        """Undoes the changes from a position in the log on. Returns the elements that arrived since."""
+        entries = self.log[position:]
+        for record, state in {
+            record: before for record, before, _ in reversed(entries) if before is not ARRIVED
+        }.items():
+            if record.state is not state:
+                self.change(record, state)
+        return [record for record, before, _ in entries if before is ARRIVED and record.state]
+
     def revisit(self, record: NodeRecord | LinkRecord) -> None:
         """Has the closure and the checks treat an element as if it were new."""
         self._log(record, ARRIVED, record.state)

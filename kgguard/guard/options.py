@@ -5,10 +5,9 @@ from datetime import datetime
 from typing import TypedDict
 
 from kgguard.model.errors import InputError, suggest
+from kgguard.model.schema import LEVELS
 from kgguard.model.versions import read_version
 
-LEVELS = ("exact", "infer")
-_NOT_SUPPORTED = ("force", "admin")
 _LONGEST_TAG = 200
 
 
@@ -33,12 +32,11 @@ class WriteOptions:
     at: datetime | str | None = None
 
     def __post_init__(self) -> None:
-        if self.level in _NOT_SUPPORTED or self.keep:
-            what = "keep" if self.keep else f"The level {self.level}"
-            raise InputError("unsupported", f"{what} is not supported.", hint="The levels are exact and infer.")
         if self.level not in LEVELS:
-            hint = suggest(str(self.level), LEVELS) or "The levels are exact and infer."
+            hint = suggest(str(self.level), LEVELS) or "The levels are exact, infer, force and admin."
             raise InputError("bad-option", f"There is no level {self.level}.", hint=hint)
+        if self.keep and self.level == "exact":
+            raise InputError("bad-option", "keep asserts facts, and the level exact may change none.")
         if self.tag is not None and not (0 < len(self.tag.strip()) <= _LONGEST_TAG):
             raise InputError("bad-tag", f"A tag has from 1 to {_LONGEST_TAG} characters.")
         if self.tag is not None and (
@@ -47,6 +45,10 @@ class WriteOptions:
             message = f"The tag {self.tag} reads as a number or a time, which also name versions."
             raise InputError("bad-tag", message, hint=f"Give it a letter, as in v{self.tag}.")
         self.effective_time()
+
+    @property
+    def forces(self) -> bool:
+        return self.level in ("force", "admin")
 
     def effective_time(self) -> datetime | None:
         try:

@@ -1,12 +1,14 @@
 """A transaction's effects as people read them: as side effects, or as violations where they are not allowed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from kgguard.compiler.program import Program, origin_name
+from kgguard.guard import reasons
 from kgguard.guard.checks import Breach
 from kgguard.guard.checks.breaches import arrow, literal, named
 from kgguard.guard.delta import Delta
-from kgguard.guard.effects import Effects
+from kgguard.guard.effects import Effect, Effects
+from kgguard.guard.facts import Facts
 from kgguard.guard.records import Fact, LinkRecord, NodeRecord
 from kgguard.language import describe
 from kgguard.language.print_declarations import declaration
@@ -14,11 +16,9 @@ from kgguard.model import results
 from kgguard.model.declarations import Relation
 from kgguard.model.derivations import Derivation, Implication
 from kgguard.model.reads import Signal
+from kgguard.model.reserved import PLACEHOLDER
 from kgguard.model.schema import Schema
 from kgguard.model.states import NodeState, changed_keys, same_properties
-
-Effect = tuple[NodeRecord, str] | LinkRecord
-"""A label of a node, or a relationship."""
 
 _UNDERIVED = "inference"
 
@@ -30,6 +30,7 @@ def added(delta: Delta) -> Iterator[Effect]:
             yield from (
                 (node, label)
                 for label in sorted(node.state.inferred - before.labels if before else node.state.inferred)
+                if label != PLACEHOLDER
             )
     for links in delta.links.values():
         for link, link_before in links.items():
@@ -48,28 +49,42 @@ def removed(delta: Delta, effects: Effects) -> Iterator[Effect]:
             yield link
 
 
-def side_effects(delta: Delta, effects: Effects, schema: Schema, listed: int) -> results.SideEffects:
-    gained, lost = list(added(delta)), list(removed(delta, effects))
+def side_effects(delta: Delta, effects: Effects, program: Program, facts: Facts, listed: int) -> results.SideEffects:
+    """The asserted facts come first."""
+    schema, forced = program.schema, {each.effect for each in effects.forced}
+    gained, lost = list(added(delta)), [effect for effect in removed(delta, effects) if effect not in forced]
+    kept = [_effect(fact, facts) for fact in effects.kept if facts.is_asserted(fact)]
+    new, old = ([each.fact for each in effects.forced if each.is_added is wanted] for wanted in (True, False))
+    for group, others in zip((new, old), _placeholders(delta, schema), strict=True):
+        group += others
     set_values, unset_values = _mirrored_values(effects, schema)
+    totals = len(new) + len(gained) + len(set_values), len(old) + len(lost) + len(unset_values), len(kept)
+    new += _facts(gained[:listed], delta, schema, lambda fact: reasons.for_adding(fact, effects, program))
+    old += _facts(lost[:listed], delta, schema, lambda fact: reasons.for_removing(fact, effects))
     return results.SideEffects(
-        added=[*_facts(gained[:listed], delta, schema), *set_values][:listed],
-        removed=[*_facts(lost[:listed], delta, schema), *unset_values][:listed],
-        added_total=len(gained) + len(set_values),
-        removed_total=len(lost) + len(unset_values),
-        truncated=max(len(gained) + len(set_values), len(lost) + len(unset_values)) > listed,
+        added=[*new, *set_values][:listed],
+        removed=[*old, *unset_values][:listed],
+        kept=list(
+            _facts(kept[:listed], delta, schema, lambda fact: f"is kept, and {reasons.for_removing(fact, effects)}")
+        ),
+        added_total=totals[0],
+        removed_total=totals[1],
+        kept_total=totals[2],
+        truncated=max(totals) > listed,
     )
 
 
-def contradictions(effects: Effects) -> Iterator[tuple[str, Breach]]:
-    """What the write did that no level lets stand."""
+def contradictions(effects: Effects) -> Iterator[tuple[str, Breach, Fact | None]]:
+    """What the write did that cannot stand, each with the fact that it removed, if that is what it did."""
     for fact, derivation in effects.denied.items():
         yield (
             origin_name(derivation),
             Breach(fact[1], f"{_stated(fact)} cannot be removed: it follows from {_cause(derivation)}."),
+            fact,
         )
     for link in effects.torn:
         found = f"{arrow(link.type)} and its mirror are one fact, and were given different properties."
-        yield declaration(Relation(link.type)), Breach([link.start, link.end], found)
+        yield declaration(Relation(link.type)), Breach([link.start, link.end], found), None
 
 
 def unmet(delta: Delta, effects: Effects, program: Program, *, closing: str) -> Iterator[tuple[str, Breach]]:
@@ -93,14 +108,38 @@ def unmet(delta: Delta, effects: Effects, program: Program, *, closing: str) -> 
             yield _name(_mirror_of(_fact(link), program)), Breach([link.start, link.end], found)
 
 
-def _facts(effects: Iterable[Effect], delta: Delta, schema: Schema) -> Iterator[results.Fact]:
+def _facts(
+    effects: Iterable[Effect], delta: Delta, schema: Schema, why: Callable[[Fact], str]
+) -> Iterator[results.Fact]:
     for effect in effects:
+        fact = _fact(effect)
+        nodes = [describe.node_result(_last_state(node, delta), schema) for node in fact[1]]
         if isinstance(effect, LinkRecord):
             state = effect.state or delta.links[effect.type][effect]
-            ends = (_last_state(end, delta) for end in (effect.start, effect.end))
-            yield describe.link_result(effect.type, next(ends), next(ends), state.properties if state else {}, schema)
+            properties = dict(state.properties) if state else {}
+            yield results.Link(type=effect.type, start=nodes[0], end=nodes[1], properties=properties, reason=why(fact))
         else:
-            yield results.LabelFact(label=effect[1], node=describe.node_result(_last_state(effect[0], delta), schema))
+            yield results.LabelFact(label=effect[1], node=nodes[0], reason=why(fact))
+
+
+def _placeholders(delta: Delta, schema: Schema) -> tuple[list[results.Fact], list[results.Fact]]:
+    """Those that were made, and those that went."""
+    made: list[results.Fact] = []
+    gone: list[results.Fact] = []
+    for node in delta.relabelled(PLACEHOLDER):
+        before = delta.nodes[node]
+        if node.state and not before:
+            made.append(results.NodeFact(node=describe.node_result(node.state, schema), reason="no node fits"))
+        elif before and not node.state:
+            gone.append(results.NodeFact(node=describe.node_result(before, schema), reason="is no longer needed"))
+    return made, gone
+
+
+def _effect(fact: Fact, facts: Facts) -> Effect:
+    (kind, name), nodes = fact
+    if kind == "label":
+        return nodes[0], name
+    return next(link for link in facts.ledger.between(nodes[0], name, nodes[1]) if link.state)
 
 
 def _last_state(node: NodeRecord, delta: Delta) -> NodeState:
@@ -117,7 +156,14 @@ def _mirrored_values(effects: Effects, schema: Schema) -> tuple[list[results.Fac
             for key in changed_keys(before, after):
                 for facts, properties in ((new, after), (old, before)):
                     if key in properties:
-                        facts.append(results.LinkPropertyFact(property=key, value=properties[key], relationship=shown))
+                        facts.append(
+                            results.LinkPropertyFact(
+                                property=key,
+                                value=properties[key],
+                                relationship=shown,
+                                reason="follows from its mirror",
+                            )
+                        )
     return new, old
 
 
@@ -143,6 +189,4 @@ def _name(derivation: Derivation | None) -> str:
 
 
 def _cause(derivation: Derivation | None) -> str:
-    if isinstance(derivation, Implication):
-        return "its mirror" if derivation.flipped else named(derivation.premise.name)
-    return literal(_name(derivation))
+    return literal(reasons.cause(derivation))

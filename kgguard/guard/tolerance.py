@@ -57,6 +57,14 @@ class Baseline:
             return self
         return Baseline([*(entry for entry in self.entries if entry not in settled), *remaining])
 
+    def breaches(
+        self, delta: Delta, program: Program, checker: Checker, ledger: Ledger
+    ) -> Iterator[tuple[str, Breach]]:
+        """Includes all that it tolerates and that are still there."""
+        for identity, entries in self._by_obligation.items():
+            if obligation := program.obligations.get(identity):
+                yield from ((identity, each) for each in checker.among(obligation, _groups(entries, delta, ledger)))
+
     def still_there(self, obligation: str, breaches: Iterable[Breach]) -> Iterator[Tolerated]:
         return (entry_for(obligation, breach) for breach in breaches if self.tolerates(obligation, breach))
 

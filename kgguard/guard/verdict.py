@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from kgguard.guard import reporting
 from kgguard.guard.checks import Breach, Checker, Listing
+from kgguard.guard.revising.causes import EXPLAINED, with_causes
+from kgguard.guard.revising.troubles import Trouble
 from kgguard.guard.tolerance import Baseline, entry_for
 from kgguard.guard.work import Work
 from kgguard.model import obligations as o
@@ -25,40 +27,88 @@ class Verdict:
     baseline: Baseline
 
 
-def judge(work: Work, *, audit_all: bool = False, tolerate_all: bool = False) -> Verdict:
-    """Raises `Rejected` unless the graph may be committed. A new obligation is checked on the whole graph."""
+def judge(work: Work, *, audit_all: bool = False, tolerate_all: bool = False, left: Baseline | None = None) -> Verdict:
+    """Raises `Rejected` unless the graph may be committed. A new obligation is checked on the whole graph.
+
+    A write that forces is mended first. `left` is all that a repair has left, and takes the baseline's place.
+    """
+    work.wrote()
     work.settle()
-    program, places, delta, checker = work.program, work.current.places, work.whole.update(), work.checker()
-    violations, warnings = Listing(work.schema), Listing(work.schema)
-    unmet = () if work.infers else reporting.unmet(delta, work.effects, program, closing=_EXACT)
-    for name, breach in (*reporting.contradictions(work.effects), *unmet):
-        violations.add(breach, name, places.get(name))
+    program, checker, refusal = work.program, work.checker(), _Refusal(work)
     audited = program.obligations if audit_all or tolerate_all else _new_obligations(work)
+    breaches: Iterable[tuple[str, Breach]] = _breaches(work, checker, audited)
+    if work.options.forces and not tolerate_all and left is None:
+        breaches = _forced(work, audited, refusal)
+    delta, warnings = work.whole.update(), Listing(work.schema)
+    for name, breach, fact in reporting.contradictions(work.effects):
+        refusal.add(name, breach, fact and Trouble.of_removed(fact))
+    for name, breach in () if work.infers else reporting.unmet(delta, work.effects, program, closing=_EXACT):
+        refusal.add(name, breach, None)
     tolerated: list[Tolerated] = []
     try:
-        for identity, breach in _breaches(work, checker, audited):
+        for identity, breach in breaches:
             obligation = program.obligations[identity]
             if isinstance(obligation, Constraint) and obligation.warn:
-                warnings.add(breach, obligation.name, places.get(obligation.name))
-            elif not (tolerate_all or work.baseline.tolerates(identity, breach)):
-                violations.add(breach, obligation.name, places.get(obligation.name))
+                warnings.add(breach, obligation.name, work.current.places.get(obligation.name))
+            elif not (tolerate_all or (left or work.baseline).tolerates(identity, breach)):
+                refusal.add(obligation.name, breach, Trouble(identity, breach, obligation))
             elif identity in audited:
                 tolerated.append(entry_for(identity, breach))
     except InputError as error:
         # A value of the wrong type can make a condition fail to evaluate. Then the type is the thing to report.
-        if not (error.code == "evaluation" and violations.total):
+        if not (error.code == "evaluation" and refusal.listing.total):
             raise
-    if violations.total:
-        raise Rejected(violations.violations, violations.total)
-    if not audited:
+        raise Rejected(refusal.listing.violations, refusal.listing.total) from None
+    if refusal.listing.total:
+        raise Rejected(with_causes(work, refusal.listing.violations, refusal.troubles), refusal.listing.total)
+    if left is None and not audited:
         return Verdict(warnings, work.baseline.after(delta, program, checker, work.ledger))
     others = Baseline(entry for entry in work.baseline.entries if entry.obligation not in audited)
-    baseline = Baseline([*others.after(delta, program, checker, work.ledger).entries, *tolerated])
+    baseline = left or Baseline([*others.after(delta, program, checker, work.ledger).entries, *tolerated])
     return Verdict(warnings, work.baseline if set(baseline.entries) == set(work.baseline.entries) else baseline)
 
 
+class _Refusal:
+    def __init__(self, work: Work) -> None:
+        self.listing = Listing(work.schema)
+        self.troubles: list[Trouble | None] = []
+        self._places = work.current.places
+
+    def add(self, name: str, breach: Breach, trouble: Trouble | None) -> None:
+        self.listing.add(breach, name, self._places.get(name))
+        self.troubles += [trouble] * (len(self.troubles) < EXPLAINED)
+
+
+def _forced(work: Work, audited: dict[str, o.Obligation], refusal: _Refusal) -> Iterable[tuple[str, Breach]]:
+    """Mends what it can, and returns the breaches after that."""
+    checker, policy, logged = work.checker(), work.mending.policy, len(work.ledger.log)
+    found: list[tuple[str, Breach]] = []
+
+    def breaches() -> Iterable[tuple[str, Breach]]:
+        found.clear()
+        found.extend(_breaches(work, checker, audited))
+        old = work.baseline.breaches(work.whole, work.program, checker, work.ledger) if policy.thorough else ()
+        return [*found, *old]
+
+    try:
+        left = work.mending.mend(breaches, may_stay=lambda each: work.baseline.tolerates(each.identity, each.breach))
+    except InputError as error:
+        mistyped = [each for each in found if isinstance(work.program.obligations[each[0]], o.Typed)]
+        if error.code != "evaluation" or not mistyped:
+            raise
+        return _ending_in(mistyped, error)
+    for trouble in (each for each in left if each.is_unwanted):
+        refusal.add(trouble.name, trouble.breach, trouble)
+    return found if len(work.ledger.log) == logged else _breaches(work, checker, audited)
+
+
+def _ending_in(breaches: Iterable[tuple[str, Breach]], error: InputError) -> Iterator[tuple[str, Breach]]:
+    yield from breaches
+    raise error
+
+
 def _breaches(work: Work, checker: Checker, audited: dict[str, o.Obligation]) -> Iterator[tuple[str, Breach]]:
-    for identity in work.program.obligations_reading(work.whole.signals()):
+    for identity in work.program.obligations_reading(work.whole.update().signals()):
         if identity not in audited:
             yield from ((identity, breach) for breach in checker.near(work.program.obligations[identity], work.whole))
     yield from checker.anywhere(audited)

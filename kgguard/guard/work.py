@@ -10,10 +10,14 @@ from kgguard.guard.checks import Checker
 from kgguard.guard.checks.reader import Reader
 from kgguard.guard.closure import Closure
 from kgguard.guard.effects import Effects
+from kgguard.guard.facts import Facts
 from kgguard.guard.ledger import Ledger
 from kgguard.guard.options import WriteOptions
 from kgguard.guard.recording import Recorder
 from kgguard.guard.records import LinkRecord
+from kgguard.guard.revising.intent import Intent, removed_facts
+from kgguard.guard.revising.keeping import keep_lost
+from kgguard.guard.revising.mending import Mending
 from kgguard.guard.stored_schema import StoredProgram
 from kgguard.guard.tolerance import Baseline
 from kgguard.model.derivations import Predicate
@@ -52,6 +56,8 @@ class Work:
         self._unsettled = self.ledger.watch()
         self._stated: list[LinkRecord] = []
         self._anew: set[Predicate] = set()
+        self.intent = Intent()
+        self.mending = Mending(self)
 
     @property
     def options(self) -> WriteOptions:
@@ -80,17 +86,44 @@ class Work:
 
     def absorb(self, touched: Touched) -> None:
         self._stated += absorb(self.ledger, touched)
+        if self.options.forces:
+            self.intent.labels.update(touched.stated_labels)
 
     def wrote(self) -> None:
         """Ends a statement. At the level exact nothing may be inferred, so the closure waits, and only judges."""
         if self.infers:
             self.settle()
+        if self.options.forces:
+            self.mending.cut_supports()
 
     def settle(self, *, deny: bool = True) -> None:
-        if not self.is_closed:
-            closure = Closure(self.program, self.ledger, self.effects, self.settings.limits.inference_rounds)
-            closure.close(self._unsettled, stated=self._stated, anew=sorted(self._anew), deny=deny)
-            self._unsettled, self._stated, self._anew = self.ledger.watch(), [], set()
+        """Without `deny` the changes are nobody's request, and a removed fact that still follows is just put back."""
+        if self.is_closed:
+            return
+        delta = self._unsettled
+        if deny and self.options.forces:
+            self.intent.note(delta, self._stated)
+        removed = dict.fromkeys(removed_facts(delta)) if self.options.keep else {}
+        self._close(deny=deny)
+        facts = Facts(self.ledger, self.schema)
+        while self.options.keep and (kept := keep_lost(facts, delta, removed)):
+            self.effects.kept |= dict.fromkeys(kept)
+            self._close(deny=False)
+        following = (fact for fact in removed if deny and facts.is_inferred(fact))
+        self.effects.denied |= {fact: cause for fact in following if (cause := self.effects.added.get(fact))}
+
+    def rewind(self, position: int) -> None:
+        """To a position in the ledger's log at which the graph was closed."""
+        arrivals = self.ledger.rewind(position)
+        self._unsettled = self.ledger.watch()
+        for record in arrivals:
+            self.ledger.revisit(record)
+        self.settle(deny=False)
+
+    def _close(self, *, deny: bool) -> None:
+        closure = Closure(self.program, self.ledger, self.effects, self.settings.limits.inference_rounds)
+        closure.close(self._unsettled.update(), stated=self._stated, anew=sorted(self._anew), deny=deny)
+        self._unsettled, self._stated, self._anew = self.ledger.watch(), [], set()
 
     def start_afresh(self) -> None:
         """What has been logged so far is in a version of its own, and is nothing that this write must answer for."""

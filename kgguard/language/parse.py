@@ -97,11 +97,11 @@ def _statement(source: Source, tokens: list[Token]) -> Statement | None:
     if not cursor.finished:
         begins_another = cursor.peek().word in (*DECLARATION_KEYWORDS, "GRANT")
         cursor.fail("the end of the statement", hint="Is a ';' missing before it?" if begins_another else None)
-    _check_size(statement, place)
+    check_size(statement, place)
     return statement
 
 
-def _check_size(statement: Statement, place: Position) -> None:
+def check_size(statement: Syntax, place: Position) -> None:
     """A part counts each time it is used: `a < b < c` uses b twice, so nesting that doubles the work at each level."""
     level: list[Syntax] = [statement]
     parts = 0

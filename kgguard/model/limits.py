@@ -27,6 +27,7 @@ class Limits:
     retry_seconds: float = 30.0
     adoption_batch: int = 20_000
     adoption_at_once: int = 250_000
+    reasoning_steps: int = 200_000
 
     def __post_init__(self) -> None:
         for entry in fields(self):

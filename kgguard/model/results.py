@@ -63,7 +63,13 @@ class Node(_HasProperties):
         return cls(labels=sorted(state.labels), properties=dict(state.properties), name=name)
 
 
-class Link(_HasProperties):
+class _Fact(Result):
+    """As a side effect it has a `reason`."""
+
+    reason: str | None = Field(default=None, exclude_if=lambda reason: reason is None, repr=False)
+
+
+class Link(_HasProperties, _Fact):
     type: str
     start: Node
     end: Node
@@ -75,28 +81,28 @@ class Path(Result):
     relationships: list[Link]
 
 
-class NodeFact(Result):
+class NodeFact(_Fact):
     node: Node
 
 
-class LabelFact(Result):
+class LabelFact(_Fact):
     label: str
     node: Node
 
 
-class NodePropertyFact(Result):
+class NodePropertyFact(_Fact):
     property: str
     value: Value
     node: Node
 
 
-class LinkPropertyFact(Result):
+class LinkPropertyFact(_Fact):
     property: str
     value: Value
     relationship: Link
 
 
-class DeclarationFact(Result):
+class DeclarationFact(_Fact):
     declaration: str
 
 
@@ -104,33 +110,45 @@ Fact = NodeFact | LabelFact | Link | NodePropertyFact | LinkPropertyFact | Decla
 
 
 class Violation(Result):
-    """`found` says what was found against what is allowed. `message` is the constraint's own, or else the same."""
+    """`found` says what was found against what is allowed. `message` is the constraint's own, or else the same.
+
+    `because` are asserted facts behind the inferred ones in it.
+    """
 
     constraint: str
     message: str
     nodes: list[Node]
     found: str = ""
     declared_at: str | None = None
+    because: list[Fact] = []
 
 
 class SideEffects(Result):
-    """What the guard added to a write. With `truncated`, the lists are shorter than their totals."""
+    """What the guard added to a write. With `truncated`, the lists are shorter than their totals.
+
+    `kept` are facts that lost their support and stay, as asserted.
+    """
 
     added: list[Fact] = []
     removed: list[Fact] = []
+    kept: list[Fact] = []
     added_total: int = 0
     removed_total: int = 0
+    kept_total: int = 0
     truncated: bool = False
 
     @classmethod
     def of_all(cls, parts: Sequence["SideEffects"]) -> "SideEffects":
         added, removed = sum(part.added_total for part in parts), sum(part.removed_total for part in parts)
+        kept = sum(part.kept_total for part in parts)
         return cls.model_construct(
             added=[fact for part in parts for fact in part.added][:LISTED],
             removed=[fact for part in parts for fact in part.removed][:LISTED],
+            kept=[fact for part in parts for fact in part.kept][:LISTED],
+            kept_total=kept,
             added_total=added,
             removed_total=removed,
-            truncated=max(added, removed) > LISTED,
+            truncated=max(added, removed, kept) > LISTED,
         )
 
 

@@ -54,9 +54,14 @@ def link(shown: r.Link) -> str:
     return f"{node(shown.start)}-{_brackets(shown)}->{node(shown.end)}"
 
 
-def fact_lines(sign: str, facts: Sequence[r.Fact], indent: str = "  ") -> Iterator[Line]:
-    """The labels that one node gains or loses share a line."""
-    mark = Styled(f"{indent}{sign} ", "good" if sign == "+" else "bad")
+def fact_lines(sign: str, facts: Sequence[r.Fact], indent: str = "  ", *, reasons: bool = True) -> Iterator[Line]:
+    """The labels that one node gains or loses share a line, unless their reasons are shown."""
+    mark = Styled(f"{indent}{sign} ", {"+": "good", "-": "bad"}.get(sign, "caution"))
+    if reasons and any(fact.reason for fact in facts):
+        for fact in facts:
+            (line,) = fact_lines(sign, [fact], indent, reasons=False)
+            yield [*line, Styled(f"  {one_line(fact.reason or '', 160)}", "faint")]
+        return
     for subject, group in groupby(facts, key=lambda fact: fact.node if isinstance(fact, r.LabelFact) else None):
         if subject:
             labels = (describe.name(fact.label) for fact in group if isinstance(fact, r.LabelFact))

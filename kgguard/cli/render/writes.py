@@ -23,11 +23,12 @@ def outcome_lines(outcome: Outcome, shown: int = SHOWN) -> Iterator[Line]:
     for sign, texts in (("-", summary.declarations_removed), ("+", summary.declarations_added)):
         yield from fact_lines(sign, [DeclarationFact(declaration=text) for text in texts[:shown]])
         yield from more(len(texts), shown, _ALL)
-    if effects.added_total or effects.removed_total:
+    if effects.added_total or effects.removed_total or effects.kept_total:
         yield [Styled("Side effects:", "strong")]
     for sign, facts, total in (
         ("-", effects.removed, effects.removed_total),
         ("+", effects.added, effects.added_total),
+        ("=", effects.kept, effects.kept_total),
     ):
         yield from fact_lines(sign, facts[:shown])
         yield from more(total, len(facts[:shown]), _ALL)

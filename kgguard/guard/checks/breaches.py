@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from kgguard.guard.records import NodeRecord
+from kgguard.guard.records import LinkRecord, NodeRecord
 from kgguard.language import describe
 from kgguard.model.results import LISTED, Violation
 from kgguard.model.schema import Schema
@@ -14,6 +14,8 @@ class Breach(NamedTuple):
     """`key` tells it from the obligation's other breaches, and `distances` say how far its counts are off.
 
     In `found`, `{0}` and `{1}` stand for the first two nodes. Text from elsewhere goes in through `literal`.
+    Where the obligation and the nodes do not tell which facts break it, the `links`, the labels in `names` and the
+    `key_at_fault` do.
     """
 
     nodes: Sequence[NodeRecord]
@@ -21,6 +23,9 @@ class Breach(NamedTuple):
     key: str = ""
     distances: tuple[float, ...] = ()
     message: str | None = None
+    links: Sequence[LinkRecord] = ()
+    names: Sequence[str] = ()
+    key_at_fault: str | None = None
 
     def violation(self, constraint: str, place: str | None, schema: Schema) -> Violation:
         states = (node.state or node.original for node in self.nodes)

@@ -11,6 +11,7 @@ from kgguard.language.print_formulas import value_type
 from kgguard.model import obligations as o
 from kgguard.model.declarations import Attribute
 from kgguard.model.errors import suggest
+from kgguard.model.reserved import PLACEHOLDER
 from kgguard.model.schema import Schema
 from kgguard.store.values import has_type, type_name
 
@@ -25,7 +26,7 @@ def node_attribute(typed: o.Typed, delta: Delta) -> Iterator[Breach]:
     attribute = typed.attribute
     for node in members_with_news(typed.owner, [attribute.name], delta):
         value = node.state.properties.get(attribute.name) if node.state else None
-        if attribute.required if value is None else not has_type(value, attribute.type):
+        if attribute.required and not node.has(PLACEHOLDER) if value is None else not has_type(value, attribute.type):
             yield Breach([node], f"{{0}} {_misfit(attribute, value)}.", f"{node.id} {value is None}")
 
 
@@ -38,7 +39,7 @@ def link_attribute(typed: o.Typed, delta: Delta, schema: Schema) -> Iterator[Bre
             value = link.state.properties.get(attribute.name)
             if attribute.required and link_type in needing if value is None else not has_type(value, attribute.type):
                 found = f"{arrow(link_type)} {_misfit(attribute, value)}."
-                yield Breach([link.start, link.end], found, f"{link.id} {value is None}")
+                yield Breach([link.start, link.end], found, f"{link.id} {value is None}", links=[link])
 
 
 def exclusive(disjoint: o.Exclusive, delta: Delta) -> Iterator[Breach]:
@@ -51,6 +52,7 @@ def exclusive(disjoint: o.Exclusive, delta: Delta) -> Iterator[Breach]:
                     [node],
                     f"{{0}} is both {named(one)} and {named(other)}, and may be only one.",
                     f"{node.id} {one} {other}",
+                    names=(one, other),
                 )
 
 
@@ -71,19 +73,29 @@ def only_declared(delta: Delta, schema: Schema) -> Iterator[Breach]:
         labels = node.state.labels
         if labels not in allowed:
             allowed[labels] = {key for label in labels for key in schema.attributes(label)}
-        for label in sorted(labels.difference(schema.classes)):
-            yield Breach([node], _undeclared("{0}", "label", label, schema.classes), f"{node.id} :{label}")
+        for label in sorted(labels.difference(schema.classes) - {PLACEHOLDER}):
+            yield Breach(
+                [node], _undeclared("{0}", "label", label, schema.classes), f"{node.id} :{label}", names=[label]
+            )
         for key in sorted(node.state.properties.keys() - allowed[labels]):
-            yield Breach([node], _undeclared("{0}", "property", key, allowed[labels]), f"{node.id} .{key}")
+            yield Breach(
+                [node], _undeclared("{0}", "property", key, allowed[labels]), f"{node.id} .{key}", key_at_fault=key
+            )
     for link_type, links in delta.links.items():
         keys = schema.link_attributes(link_type)
         for link in links:
             ends, shown = [link.start, link.end], arrow(link_type)
             if link.state and link_type not in schema.relations:
-                yield Breach(ends, _undeclared(shown, "type", link_type, schema.relations), str(link.id))
+                yield Breach(ends, _undeclared(shown, "type", link_type, schema.relations), str(link.id), links=[link])
             elif link.state and not link.state.inferred:
                 for key in sorted(link.state.properties.keys() - keys):
-                    yield Breach(ends, _undeclared(shown, "property", key, keys), f"{link.id} .{key}")
+                    yield Breach(
+                        ends,
+                        _undeclared(shown, "property", key, keys),
+                        f"{link.id} .{key}",
+                        links=[link],
+                        key_at_fault=key,
+                    )
 
 
 def _undeclared(subject: str, kind: str, name: str, declared: Iterable[str]) -> str:

@@ -113,7 +113,9 @@ class Structure:
                 shown = literal(", ".join(map(describe.value, differing[:3])))
                 found = f"{arrow(relation)} is stated {len(differing)} times, with {shown}."
                 advice = "A pair is one fact: change it with SET, or declare the relation MULTI."
-                yield Breach([start, end], f"{found} {advice}", f"{start.id} {end.id}", (len(differing),))
+                yield Breach(
+                    [start, end], f"{found} {advice}", f"{start.id} {end.id}", (len(differing),), links=[*own, *other]
+                )
 
     def one_per_pair_near(self, relation: str, delta: Delta) -> Iterator[Breach]:
         mirror = self.schema.mirrors.get(relation, "")

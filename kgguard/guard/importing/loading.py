@@ -74,6 +74,8 @@ class Loading:
                 self._created[named] = self._ledger.create_node(NodeState(labels, nothing, _present(entry.values)))
             elif not (member.label and self._has_values(member, entry)):
                 differing[member.element] = entry
+            if member and self._work.options.forces:
+                self._work.intent.labels.add((member.element, self._roster.label))
         for node in self._records(differing).values():
             assert node.state
             values = _present({**node.state.properties, **differing[node.element].values})
@@ -90,6 +92,8 @@ class Loading:
             linked = member.targets[self._roster.relations.index(relation)] if member else ()
             if [end, True] not in linked:
                 missing[self._handle(source), relation, end] = None
+            elif self._work.options.forces:
+                self._work.intent.pairs.add((self._handle(source), relation, end))
         for start, relation, end in self._pairs(missing):
             self._ledger.create_link(start, relation, end, _STATED)
 

@@ -1,0 +1,168 @@
+import pytest
+
+import kgguard
+from tests.graphs import everything, links, nodes, properties
+from tests.revising.facts import THING, link, load, shorts
+
+STAFF = f"""{THING} CLASS Manager; RELATION DIRECTS; RELATION WORKS_IN; RELATION SUPERVISES;
+INFER manager FOR (x)-[:DIRECTS]->(d) MATCH (x)-[:WORKS_IN]->(d) THEN (x:Manager);
+CONSTRAINT top FORBID ()-[:SUPERVISES]->(:Manager)"""
+NEW = link("john", "SUPERVISES", "tom")
+
+
+@pytest.fixture
+def staff(kg, driver, neo4j_server):
+    kg.apply(text=STAFF)
+    load(kg, "tom john d")
+    for author, relation in (("ann", "DIRECTS"), ("bob", "WORKS_IN")):
+        kgguard.connect(driver, database=neo4j_server.database, author=author).run(link("tom", relation, "d"))
+    return kg
+
+
+@pytest.mark.parametrize(
+    ("options", "gone"),
+    [
+        ({}, "tom DIRECTS d"),
+        ({"weights": {"DIRECTS": 1.5}}, "tom WORKS_IN d"),
+        ({"authors": {"ann": 2}}, "tom WORKS_IN d"),
+        ({"authors": {"ann": 2}, "weights": {"WORKS_IN": 3}}, "tom DIRECTS d"),
+        ({"weights": {"SUPERVISES": 0.5}}, "tom DIRECTS d"),
+        ({"weights": {"SUPERVISES": 0.5}, "prefer": "none"}, "john SUPERVISES tom"),
+        ({"incision": lambda kernels: [kernel[-1] for kernel in kernels]}, "tom WORKS_IN d"),
+    ],
+)
+def test_the_cheapest_fact_goes(staff, driver, options, gone):
+    outcome = staff.revise(NEW, **options)
+    assert links(driver) == sorted({"john SUPERVISES tom", "tom DIRECTS d", "tom WORKS_IN d"} - {gone})
+    assert shorts(outcome.side_effects.removed[:1]) == [gone]
+    assert staff.check().ok
+
+
+def test_the_author_of_a_label_is_who_set_it(kg, driver, neo4j_server):
+    kg.apply(text=f"{THING} CLASS A; CLASS B")
+    load(kg, "a:A")
+    kgguard.connect(driver, database=neo4j_server.database, author="eve").run("MATCH (n) SET n:B")
+    kg.run("MATCH (n) SET n.note = 1")
+    assert shorts(kg.revise("", unwanted="(:A:B)", dry_run=True).side_effects.removed) == ["a:A"]
+    assert shorts(kg.revise("", unwanted="(:A:B)", authors={"eve": 0.1}).side_effects.removed) == ["a:B"]
+
+
+def test_an_unwanted_pattern_takes_parameters(staff, driver):
+    outcome = staff.revise("", {"id": "tom"}, unwanted=["(:Manager {id: $id})"])
+    assert outcome.side_effects.removed[0].reason == "supports the unwanted (:Manager {id: $id})"
+    assert links(driver) == ["tom WORKS_IN d"]
+
+
+@pytest.mark.parametrize("pattern", ["()-[:SUPERVISES]->()", "({id: 'tom'})"])
+def test_an_unwanted_match_that_rests_on_nothing_old_is_refused(staff, driver, pattern):
+    before = everything(driver)
+    with pytest.raises(kgguard.Rejected, match="unwanted"):
+        staff.revise(NEW, unwanted=[pattern])
+    assert everything(driver) == before
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"incision": lambda kernels: []}, "left a kernel whole"),
+        ({"incision": lambda kernels: ["x"]}, "in no kernel"),
+        ({"incision": list, "weights": {"DIRECTS": 2}}, "no effect"),
+        ({"weights": {"DIRECT": 2}}, "Did you mean DIRECTS"),
+        ({"weights": {"DIRECTS": 0}}, "must be from"),
+        ({"authors": {"ann": float("nan")}}, "must be from"),
+        ({"prefer": "old"}, "new or none"),
+        ({"level": "infer"}, "may not"),
+        ({"unwanted": "(:Manger)"}, "Did you mean Manager"),
+    ],
+)
+def test_bad_options_change_nothing(staff, driver, options, said):
+    before = everything(driver)
+    with pytest.raises(kgguard.InputError, match=said):
+        staff.revise(NEW, **options)
+    assert everything(driver) == before
+
+
+def test_a_budget_that_runs_out_changes_nothing(kg, driver, neo4j_server):
+    kg.apply(text=f"{THING} CLASS Hub; RELATION R; INFER hub FOR (a)-[:R]->() THEN (a:Hub)")
+    kg.run("CREATE (a:Thing {id: 'a'}) FOREACH (i IN range(1, 500) | CREATE (a)-[:R]->())")
+    short = kgguard.connect(driver, database=neo4j_server.database, limits=kgguard.Limits(reasoning_steps=10))
+    with pytest.raises(kgguard.BudgetExceeded, match="--budget"):
+        short.run("MATCH (n:Hub) REMOVE n:Hub", level="force")
+    assert kg.run("MATCH (n:Hub) REMOVE n:Hub", level="force").summary.relationships_removed == 500
+
+
+WARD = f"""{THING} CLASS Nurse; CLASS Bed; DISJOINT Nurse, Bed;
+CLASS Patient {{ name :: STRING NOT NULL, email :: STRING UNIQUE, age :: INTEGER }};
+RELATION LIES_IN FROM Patient TO 0..1 Bed; RELATION TENDS FROM Nurse TO Patient"""
+
+
+@pytest.fixture
+def ward(kg, driver):
+    """With outside writes that break it in six ways."""
+    kg.apply(text=WARD)
+    kg.run(
+        """CREATE (a:Thing:Patient {id: 'a', name: 'A', email: 'e'})-[:LIES_IN]->(:Thing:Bed {id: 'b1'}),
+        (:Thing:Bed {id: 'b2'}), (:Thing:Patient {id: 'p', name: 'P'}), (:Thing {id: 'n'}), (:Thing:Nurse {id: 'm'})"""
+    )
+    for text in (
+        link("a", "LIES_IN", "b2"),
+        link("n", "TENDS", "a"),
+        "MATCH (n {id: 'p'}) REMOVE n.name SET n.email = 'e', n.age = 'old'",
+        "MATCH (n {id: 'm'}) SET n:Bed",
+    ):
+        driver.execute_query(text)
+    return kg
+
+
+def test_a_plan_has_its_alternatives_and_changes_nothing(ward, driver):
+    before, plan = everything(driver), ward.repair()
+    assert everything(driver) == before
+    steps = {
+        (*shorts(step.remove), *shorts(step.add)): [shorts(each.remove) for each in step.alternatives]
+        for step in plan.steps
+    }
+    assert steps == {
+        ("a LIES_IN b1",): [["a LIES_IN b2"]],
+        ("n:Nurse",): [["n TENDS a"]],
+        ("m:Nurse",): [["m:Bed"]],
+        ("a.email",): [["p.email"]],
+        ("p.age",): [],
+    }
+    assert [violation.constraint for violation in plan.left] == ["CLASS Patient { name :: STRING NOT NULL }"]
+    assert (plan.ok, plan.applied, plan.version) == (False, False, 2)
+
+
+def test_applying_is_one_version_and_tolerates_what_is_left(ward, driver):
+    plan, done = ward.repair(), ward.repair(apply=True, message="Mend")
+    assert (done.steps, done.version, done.applied) == (plan.steps, 3, True)
+    assert links(driver) == ["a LIES_IN b2", "n TENDS a"]
+    assert properties(driver, "(x {id: 'p'})") == {"id": "p", "email": "e"}
+    audit = ward.check()
+    assert (audit.violations, audit.tolerated) == ([], done.left)
+    again = ward.repair(apply=True)
+    assert (again.steps, again.changed) == ([], False)
+
+
+def test_repair_ends_what_a_baseline_tolerates(kg, driver):
+    kg.apply(text=f"{THING} CLASS A; CLASS B; RELATION R")
+    load(kg, "a:A:B b", "a R b, b R a")
+    kg.run("MATCH (n {id: 'b'}) SET n:Odd, n.note = 1")
+    kg.apply(text=f"{THING} CLASS A; CLASS B; DISJOINT A, B; RELATION R ACYCLIC; CLOSED", baseline=True)
+    done = kg.repair(apply=True, weights={"A": 2})
+    assert (done.ok, done.summary.tolerated, kg.check().tolerated) == (True, 0, [])
+    assert (nodes(driver), links(driver)) == ({"a": {"Thing", "A"}, "b": {"Thing"}}, ["b R a"])
+
+
+def test_one_cut_that_ends_many_violations_is_chosen(kg, driver):
+    kg.apply(text=f"{THING} CLASS Closed; RELATION IN_WARD")
+    load(kg, "w:Closed " + " ".join(f"p{n}" for n in range(60)), ", ".join(f"p{n} IN_WARD w" for n in range(60)))
+    kg.apply(
+        text=f"{THING} CLASS Closed; RELATION IN_WARD; CONSTRAINT c FORBID ()-[:IN_WARD]->(:Closed)", baseline=True
+    )
+    (step,) = kg.repair().steps
+    assert (shorts(step.remove), len(step.violations), [each.cost for each in step.alternatives]) == (
+        ["w:Closed"],
+        60,
+        [60],
+    )
+    assert len(kg.repair(weights={"Closed": 100}).steps[0].remove) == 60
