@@ -1,0 +1,1 @@
+"""Belief revision by definition: a naive chase, and brute force over subsets. It imports nothing of kgguard's."""
