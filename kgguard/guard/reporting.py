@@ -102,6 +102,10 @@ def unmet(delta: Delta, effects: Effects, program: Program, *, closing: str) -> 
         derivation = effects.withdrawn[fact] if fact in effects.withdrawn else _mirror_of(fact, program)
         why = "has lost its support" if fact in effects.withdrawn else "is the mirror of a deleted relationship"
         yield _name(derivation), Breach(fact[1], f"{_stated(fact)} {why}.{closing}")
+    for node in delta.relabelled(PLACEHOLDER):
+        fact = Signal("label", PLACEHOLDER), (node,)
+        if not node.links and delta.nodes[node] and not node.state and fact in effects.withdrawn:
+            yield _name(effects.withdrawn[fact]), Breach([node], f"The placeholder {{0}} is not needed.{closing}")
     for link, before in effects.mirrored.items():
         if link.state and not same_properties(before, link.state.properties):
             found = f"{arrow(link.type)} does not have the properties of its mirror.{closing}"

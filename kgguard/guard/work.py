@@ -25,6 +25,7 @@ from kgguard.model.limits import Limits
 from kgguard.model.schema import Schema
 from kgguard.store import lookups
 from kgguard.store.database import Transaction
+from kgguard.store.placeholders import bound_notes
 
 
 @dataclass(frozen=True)
@@ -124,6 +125,7 @@ class Work:
         closure = Closure(self.program, self.ledger, self.effects, self.settings.limits.inference_rounds)
         closure.close(self._unsettled.update(), stated=self._stated, anew=sorted(self._anew), deny=deny)
         self._unsettled, self._stated, self._anew = self.ledger.watch(), [], set()
+        self.notes += (note for note in bound_notes(closure.stopped, self.program) if note not in self.notes)
 
     def start_afresh(self) -> None:
         """What has been logged so far is in a version of its own, and is nothing that this write must answer for."""

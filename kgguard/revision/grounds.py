@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import count
 
 from kgguard.compiler import tree as t
 from kgguard.compiler.evidence import EvidenceStatement
-from kgguard.compiler.prepare import name_parts, prepared
+from kgguard.compiler.prepare import prepared
 from kgguard.compiler.program import origin_name
 from kgguard.evaluator.plans import element_conditions
 from kgguard.model import formulas as f
 from kgguard.model.declarations import Inference
 from kgguard.model.derivations import Implication, Predicate, Transitivity, derivations
+from kgguard.model.heads import existences, plain_atoms
 from kgguard.model.reads import Signal
 from kgguard.model.reserved import INFERRED
 from kgguard.model.schema import Schema
@@ -88,18 +88,13 @@ def grounds_of(schema: Schema) -> Grounds:
 
 
 def _of_heads(inference: Inference) -> Iterator[tuple[Predicate, Ground]]:
-    numbers = count(1)
-    heads = [name_parts(head, numbers, "_kg_new_") for head in inference.heads]
-    context = tuple(t.matching(part) for head in heads for part in _single_steps(head))
-    own = inference.body.node_variables()
-    body = f.Body(prepared(f.Body((*inference.body.matches, *context))).matches[: len(inference.body.matches)])
-    variables = f.Body(context).node_variables()
-    witnesses, frontier = (tuple(name for name in variables if (name in own) is wanted) for wanted in (False, True))
-    for predicate, given in dict.fromkeys(fact for head in heads for fact in _facts(head)):
-        if set(given).isdisjoint(witnesses):
-            yield predicate, Ground(inference.name, EvidenceStatement(body, given))
-        else:
-            yield predicate, Ground(inference.name, EvidenceStatement(body, given, context), witnesses, frontier)
+    body = prepared(inference.body)
+    for predicate, given in dict.fromkeys(plain_atoms(inference)):
+        yield predicate, Ground(inference.name, EvidenceStatement(body, given))
+    for part in existences(inference):
+        for predicate, given in part.atoms:
+            statement = EvidenceStatement(body, given, part.pattern.matches)
+            yield predicate, Ground(inference.name, statement, part.new, part.frontier)
 
 
 def _of_equalities(inference: Inference) -> Iterator[tuple[Predicate, Ground]]:
@@ -130,11 +125,3 @@ def _after_merging(body: f.Body, pair: tuple[str, str]) -> f.Body:
 
 def _single_steps(path: f.Path) -> list[f.Path]:
     return [f.Path((left, right), (link,)) for left, link, right in path.steps()] or [path]
-
-
-def _facts(head: f.Path) -> Iterator[tuple[Predicate, tuple[str, ...]]]:
-    for node in head.nodes:
-        yield from ((Signal("label", str(label)), (node.variable or "",)) for label in f.required_labels(node.labels))
-    for left, link, right in head.steps():
-        ends = (left.variable or "", right.variable or "")
-        yield Signal("type", str(link.types[0])), ends if link.direction is f.Direction.RIGHT else ends[::-1]

@@ -98,6 +98,5 @@ class Portraits:
         if term.origin is None:
             return describe.node_result(supports.nodes[term.element].state, supports.schema)
         about = " and ".join(self._node(each).name for each in term.origin.frontier)
-        variable = "a node" if term.origin.variable.startswith("_kg") else term.origin.variable
-        name = f"({variable} that {describe.name(term.origin.rule)} gives{f' for {about}' if about else ''})"
+        name = f"(a node that {describe.name(term.origin.rule)} gives{f' for {about}' if about else ''})"
         return r.Node(labels=[PLACEHOLDER], properties={}, name=name)

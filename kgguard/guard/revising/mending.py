@@ -80,7 +80,7 @@ class Mending:
         work.intent.removed = {
             fact: None for fact in work.intent.removed if fact in work.effects.denied or not holds(fact)
         }
-        self._removed = list(work.intent.removed)
+        self._removed = list(work.intent.removed | dict.fromkeys(work.effects.denied))
         self._start, self._earlier = self._position, len(self.incisions)
 
     def _still_following(self) -> list[Trouble]:
