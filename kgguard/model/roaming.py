@@ -41,6 +41,10 @@ class Roaming:
         found = (each for (each, _), places in self._places.items() if _fits(body, variable, places))
         return list(dict.fromkeys(found))
 
+    def predicates(self) -> list[set[Signal]]:
+        """For each new node, the classes and relations that its placeholders can have."""
+        return [{place.predicate for place in places} for places in self._places.values()]
+
     def merged_by(self, equality: Equality) -> list[Existence]:
         body = equality.origin.body
         return list(dict.fromkeys(each for name in equality.variables for each in self.held_by(body, name)))

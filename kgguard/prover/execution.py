@@ -15,6 +15,7 @@ from kgguard.language import print_declarations as show
 from kgguard.model import rules as r
 from kgguard.model.derivations import derivations
 from kgguard.model.formulas import Expression, conjuncts
+from kgguard.model.obligations import Obligation
 from kgguard.model.schema import Schema
 from kgguard.prover import names
 from kgguard.prover.encoding import calls
@@ -82,7 +83,7 @@ class Execution(ABC):
         self.schema, self.callee, self.infers = schema, callee, infers
         self.vocabulary = vocabulary = Vocabulary(schema, link_keys=link_keys)
         self.closer = Closer(vocabulary)
-        self.obligations = names.blocking(schema)
+        self.obligations = self._obligations()
         self.derivations = list(derivations(schema))
         self.initial = Arbitrary(vocabulary, NOTHING, Writes.everything(vocabulary))
         self.arguments = calls.any_arguments(callee)
@@ -97,6 +98,10 @@ class Execution(ABC):
         state = self.closer.close(self.initial.state)
         self.start = Point(state, state, (), frozenset(range(len(self.obligations))))
         self.start = self.start.assuming(*calls.accepted(callee, self.arguments, vocabulary))
+
+    def _obligations(self) -> list[Obligation]:
+        """Those that hold at the start, and are asked for at the end."""
+        return names.blocking(self.schema)
 
     def execute(self) -> Point:
         """Fills `conditions`, and returns the end of a run that is not aborted."""

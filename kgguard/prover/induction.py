@@ -26,6 +26,7 @@ from kgguard.prover.logic import terms as t
 from kgguard.prover.logic.solver import Deadline
 from kgguard.prover.logic.terms import Sort, Term, Unsupported
 from kgguard.prover.logic.validity import BRIEF, QUICK, follows
+from kgguard.prover.shadows import Shadows
 
 Turn = Callable[[Point], Point]
 _LONGEST_UNROLLED = 4
@@ -59,6 +60,10 @@ class Induction(Execution):
 
     def holds(self, point: Point, goal: Callable[[], Term], deadline: Deadline, steps: int = QUICK) -> bool:
         return self.is_given(wanted := goal(), point) or follows(wanted, self.premises(point), deadline, steps)
+
+    def _obligations(self) -> list[o.Obligation]:
+        """A graph may meet the others only thanks to its placeholders."""
+        return Shadows(self.schema).clear_obligations()
 
     def _shortened(self, point: Point, frame: Frame) -> Point:
         if point.depth < _DEEP:

@@ -19,6 +19,16 @@ def blocking(schema: Schema) -> list[o.Obligation]:
     return [each for each in obligations(schema) if not (isinstance(each, Constraint) and each.warn)]
 
 
+def called_by(callee: Callee, schema: Schema) -> list[Callee]:
+    """With the callee itself."""
+    called = {callee.name: callee}
+    for each in (waiting := [callee]):
+        fresh = sorted({part.name for part in walk(each) if isinstance(part, r.Apply)} - called.keys())
+        called |= {name: schema.rules.get(name) or schema.strategies[name] for name in fresh}
+        waiting += map(called.__getitem__, fresh)
+    return waiting
+
+
 def of_derivation(derivation: Derivation) -> str:
     return str(origin_name(derivation))
 

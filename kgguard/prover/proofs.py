@@ -7,7 +7,6 @@ from kgguard.language.resolve_rules import find_callable
 from kgguard.model import rules as r
 from kgguard.model.errors import InputError, suggest
 from kgguard.model.schema import Schema
-from kgguard.model.syntax import walk
 from kgguard.prover import names, vacuity
 from kgguard.prover.encoding.vocabulary import keys_on_links
 from kgguard.prover.mending.suggestions import suggestion
@@ -44,14 +43,15 @@ def prove(
     results, warnings = [], list(vacuity.of_schema(judges.of(chosen[0]), schema, callees))
     for callee in callees:
         own = judges.of(callee.name)
-        warnings += vacuity.of_call(own, callee)
+        warnings += vacuity.of_call(own, callee) if own.is_clear else ()
         for name in own.names:
             is_open = name in pairs and not judges.prove(callee.name, name)
             if is_open and assuming(_named_keys(pairs[name], callee, schema)).prove(callee.name, name):
                 warnings.append(_RESTATES.format(rule=callee.name, relation=show.name(pairs[name])))
                 continue
             verdict, witness = own.verdict(name, explain=explain)
-            if witness and isinstance(callee, r.Rule):
+            # A suggested clause might read what placeholders have a part in.
+            if witness and isinstance(callee, r.Rule) and not own.shadows.makers:
                 verdict = verdict.model_copy(update={"suggestion": suggestion(judges.task, callee, name, witness)})
             results.append(verdict)
     return Proofs(level=level, results=results, warnings=warnings)
@@ -59,12 +59,7 @@ def prove(
 
 def _named_keys(relation: str, callee: names.Callee, schema: Schema) -> tuple[str, ...]:
     """Those that the relation declares, and those that the call's own rules use on relationships."""
-    called = {callee.name: callee}
-    for each in (waiting := [callee]):
-        fresh = {part.name for part in walk(each) if isinstance(part, r.Apply)} - called.keys()
-        called |= {name: find_callable(name, schema) for name in fresh}
-        waiting += map(called.__getitem__, fresh)
-    used = (key for each in called.values() for key in keys_on_links(each))
+    used = (key for each in names.called_by(callee, schema) for key in keys_on_links(each))
     return tuple(sorted(map(str, {*schema.link_attributes(relation), *used})))
 
 

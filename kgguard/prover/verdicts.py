@@ -19,10 +19,14 @@ from kgguard.prover.logic import terms as t
 from kgguard.prover.logic.solver import Deadline
 from kgguard.prover.logic.terms import OBSTACLES
 from kgguard.prover.logic.validity import QUICK, THOROUGH
+from kgguard.prover.reaching import untouched_names
 from kgguard.prover.refuting.pictures import counterexample
 from kgguard.prover.refuting.search import FAR, NEAR, Search
 from kgguard.prover.refuting.sketches import Witness
 from kgguard.prover.results import Verdict
+from kgguard.prover.shadows import Shadows
+
+_UNSURE_EXAMPLE = "A small graph refutes it, unless the placeholders that the graph needs make it invalid."
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,9 @@ class Task:
 class Judge:
     def __init__(self, task: Task, callee: names.Callee) -> None:
         self._task, self._schema, self._callee = task, task.schema, callee
+        self.shadows = Shadows(task.schema)
+        self.is_clear = self.shadows.is_clear_call(callee)
+        self._dim = self.shadows.dim_names(infers=task.infers)
         self.search = Search(task.schema, callee, infers=task.infers)
         self.induction = Induction(
             task.schema, callee, task.timeout, task.proved, infers=task.infers, link_keys=task.link_keys
@@ -62,6 +69,7 @@ class Judge:
     def names(self) -> list[str]:
         schema = self._schema
         own = (*(each.name for each in names.blocking(schema)), *map(names.of_derivation, derivations(schema)))
+        own += tuple(self.shadows.makers)
         return list(
             dict.fromkeys(
                 map(str, (*own, *map(names.of_pair, schema.mirrors), *names.of_contracts(self._callee, schema)))
@@ -69,6 +77,8 @@ class Judge:
         )
 
     def is_proved(self, name: str, deadline: Deadline, steps: int = QUICK) -> bool:
+        if self._is_shadowed(name):
+            return name in self._untouched
         try:
             if self.end is None:
                 return self._is_out_of_reach(name)
@@ -80,11 +90,15 @@ class Judge:
             return False
 
     def verdict(self, name: str, *, explain: bool) -> tuple[Verdict, Witness | None]:
+        if self._is_shadowed(name):
+            return self._shadowed_verdict(name), None
         deadline, witness = self.deadline(), None
         for steps, stages in ((QUICK, NEAR), (THOROUGH, FAR)):
             is_proved = self.is_proved(name, Deadline.after(deadline.remaining / 2), steps)
             if is_proved or (witness := self.search.witness(name, stages, deadline)):
                 break
+        if witness and not self.shadows.admits(witness.before.graph):
+            witness, self._obstacles[name] = None, _UNSURE_EXAMPLE
         approximated = self._approximated(name)
         verdict = Verdict(
             rule=self._callee.name,
@@ -96,6 +110,20 @@ class Judge:
             formula=formula(self.induction, self._conditions.get(name, ())) if explain and self.end else None,
         )
         return verdict, witness
+
+    def _is_shadowed(self, name: str) -> bool:
+        return name in self._dim or not self.is_clear
+
+    @cached_property
+    def _untouched(self) -> set[str]:
+        return untouched_names(self._callee, self._schema)
+
+    def _shadowed_verdict(self, name: str) -> Verdict:
+        if name in self._untouched:
+            return Verdict(rule=self._callee.name, constraint=name, status="proved")
+        subject = "It" if self.is_clear else f"What {self._callee.name} matches"
+        reason = f"{subject} can depend on the placeholders of {', '.join(self.shadows.makers)}, which are not encoded."
+        return Verdict(rule=self._callee.name, constraint=name, status="unknown", reason=reason)
 
     def _holds(self, condition: Condition, deadline: Deadline, steps: int) -> bool:
         if not (condition.is_shown or condition in self._shown or (condition, steps) in self._tried):

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from kgguard.model.declarations import Relation
-from kgguard.model.derivations import Deduction, Derivation, Implication, Predicate, Stratum, stratify
+from kgguard.model.derivations import Deduction, Derivation, Implication, Predicate, Stratum
 from kgguard.model.reads import Signal, reads_of
 from kgguard.prover.encoding.expressions import Translator
 from kgguard.prover.encoding.opaque import Scene
@@ -19,6 +19,7 @@ from kgguard.prover.encoding.vocabulary import Vocabulary
 from kgguard.prover.logic import terms as t
 from kgguard.prover.logic.binders import for_all
 from kgguard.prover.logic.terms import Sort, Symbol, Term, Unsupported
+from kgguard.prover.shadows import plain_strata
 
 Nodes = tuple[Term, ...]
 Holds = Callable[[Predicate, Nodes], Term]
@@ -46,7 +47,7 @@ def stored(state: State, predicate: Predicate, nodes: Nodes) -> Term:
 class Closer:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary = vocabulary
-        self._strata = {each: stratum for stratum in stratify(vocabulary.schema) for each in stratum.predicates}
+        self._strata = {each: stratum for stratum in plain_strata(vocabulary.schema) for each in stratum.predicates}
         self._fixpoints: dict[Stratum, dict[tuple[Term, ...], _Fixpoint]] = {}
         self._placeholders = {each: Symbol(each.name, Sort.BOOL) for each in self._strata}
 

@@ -11,11 +11,11 @@ from kgguard.evaluator.comparison import compare
 from kgguard.evaluator.kinds import has_type
 from kgguard.model import formulas as f
 from kgguard.model import rules as r
-from kgguard.model.derivations import stratify
 from kgguard.model.errors import InputError
 from kgguard.model.schema import Schema
 from kgguard.model.syntax import rewrite
 from kgguard.prover import names
+from kgguard.prover.shadows import plain_strata
 from kgguard.prover.simulation.checks import is_met
 from kgguard.prover.simulation.side_effects import Blame, Fact, Settlement, facts
 from kgguard.prover.simulation.worlds import Rewriter, World
@@ -56,7 +56,7 @@ class Run:
 class Simulator:
     def __init__(self, schema: Schema, callee: names.Callee, *, infers: bool) -> None:
         self.schema, self.callee, self.infers = schema, callee, infers
-        self.strata, self.obligations = stratify(schema), names.blocking(schema)
+        self.strata, self.obligations = plain_strata(schema), names.blocking(schema)
 
     def admitted(self, written: World) -> World | None:
         """The graph with its inferences, if the guard would accept it."""
