@@ -1,11 +1,13 @@
 """Adds to a copy all that follows from it."""
 
 from collections.abc import Iterable
+from functools import partial
 
 from kgguard.compiler.program import Program
 from kgguard.evaluator import Evaluator
+from kgguard.guard.survey.chasing import CopyChase
 from kgguard.guard.survey.copies import Copy
-from kgguard.model.derivations import Derivation, Implication
+from kgguard.model.derivations import Derivation, Implication, Stratum
 from kgguard.model.schema import Schema
 from kgguard.model.states import same_properties
 
@@ -13,9 +15,16 @@ from kgguard.model.states import same_properties
 def infer(copy: Copy, program: Program) -> None:
     _give_mirrors(copy, program.schema)
     for stratum in program.strata:
-        waiting: Iterable[Derivation] = stratum.derivations
-        while sum(_conclude(copy, derivation) for derivation in waiting):
-            waiting = stratum.recursive
+        if stratum.chased:
+            CopyChase(copy, program, stratum, partial(_deduce, copy, stratum)).run()
+        else:
+            _deduce(copy, stratum)
+
+
+def _deduce(copy: Copy, stratum: Stratum) -> None:
+    waiting: Iterable[Derivation] = stratum.derivations
+    while sum(_conclude(copy, derivation) for derivation in waiting):
+        waiting = stratum.recursive
 
 
 def _give_mirrors(copy: Copy, schema: Schema) -> None:
@@ -32,7 +41,7 @@ def _give_mirrors(copy: Copy, schema: Schema) -> None:
         ):
             paired |= {link, twin}
         elif not (opposite and mirror in schema.set_relations):
-            copy.infer_link(link.end, mirror, link.start, properties)
+            copy.mirrors.add(copy.infer_link(link.end, mirror, link.start, properties))
             paired.add(link)
 
 
@@ -44,7 +53,7 @@ def _conclude(copy: Copy, derivation: Derivation) -> int:
         return sum(copy.infer_label(node, name) for (node,) in found)
     before = len(copy.link_records)
     for start, end in ((copy.node_records[start], copy.node_records[end]) for start, end in found):
-        if not copy.ledger.between(start, name, end):
+        if not copy.holds(start, name, end):
             copy.infer_link(start, name, end, {})
     return len(copy.link_records) - before
 

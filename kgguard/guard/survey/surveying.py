@@ -15,7 +15,8 @@ from kgguard.guard.survey.inferring import infer
 from kgguard.guard.tolerance import Baseline
 from kgguard.language.draft import Resolved
 from kgguard.model.derivations import Predicate
-from kgguard.model.reads import Signal, lost_label
+from kgguard.model.reads import ANY_NODE, Signal, lost_label
+from kgguard.model.reserved import PLACEHOLDER
 from kgguard.model.results import Audit
 from kgguard.store.census import Census
 from kgguard.store.database import Database
@@ -55,9 +56,15 @@ def _is_closed(database: Database, program: Program) -> bool:
     """Whether the graph surely holds what follows, and nothing that followed from another schema."""
     if Census(database.read).has_inferred_facts() or program.schema.mirrors.keys() - program.schema.set_relations:
         return False
-    return not any(database.read(f"{each.missing_anywhere} LIMIT 1").rows for each in program.derivations.values())
+    plain = (program.derivations[each] for stratum in program.strata for each in stratum.derivations)
+    lacking = (
+        *(each.missing_anywhere for each in plain),
+        *(each.unmet_anywhere for each in program.existences.values()),
+    )
+    return not any(database.read(f"{text} LIMIT 1").rows for text in lacking)
 
 
 def _signals(predicates: Iterable[Predicate]) -> Iterator[Signal]:
     for kind, name in predicates:
         yield from (Signal(kind, name), Signal(kind), *([lost_label(name)] if kind == "label" else ()))
+        yield from [ANY_NODE] * (name == PLACEHOLDER)
