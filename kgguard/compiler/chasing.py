@@ -17,6 +17,7 @@ from kgguard.model.reserved import INFERRED, PLACEHOLDER, origin_prefix
 from kgguard.model.syntax import rewrite
 
 _IS_PLACEHOLDER = f.Label(PLACEHOLDER)
+_ONCE = (f.Literal(1), "_kg_once")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +45,8 @@ class CompiledExistence:
         return self._toward_frontier(self.existence.pattern)
 
     @cached_property
-    def rival_gains(self) -> Seeding:
-        return toward_any(reads_of(self._rivalry))
+    def witness_gains(self) -> Seeding:
+        return toward_any(reads_of(self._head))
 
     @cached_property
     def unmet_near_seeds(self) -> str:
@@ -56,7 +57,7 @@ class CompiledExistence:
     def unmet_anywhere(self) -> str:
         if not self.existence.frontier:
             lacking = f.Case(None, ((self._witnessed, f.Literal(False)),), f.Subquery("EXISTS", self._body))
-            return t.statement([t.With([(f.Literal(1), "_kg_once")], where=lacking), _return_nodes(())])
+            return t.statement([t.With([_ONCE], where=lacking), _return_nodes(())])
         return t.statement([*self._body.matches, *self._unmet])
 
     @cached_property
@@ -104,14 +105,18 @@ class CompiledExistence:
 
     @cached_property
     def rivals_near_seeds(self) -> str:
-        """Each row lists a frontier, a witness with one of the head's placeholders, and a witness without that."""
-        names = self._rival_variables
-        return t.statement([*self.rival_gains.matches(self._rivalry.matches, names), _return_nodes(names)])
+        """Each row lists a frontier, a witness with one of the head's placeholders, and another witness."""
+        frontier = self.existence.frontier
+        near = self.witness_gains.matches(self._head.matches, frontier or self.existence.new)
+        return t.statement([*near, *([] if frontier else [t.With([_ONCE], limit=1)]), *self._rivalries])
 
     @cached_property
     def rivals_anywhere(self) -> str:
-        names = self._rival_variables
-        return t.statement([*self._rivalry.matches, t.With(names, distinct=True), _return_nodes(names)])
+        return t.statement(self._rivalries)
+
+    @cached_property
+    def _head(self) -> f.Body:
+        return prepared(self.existence.pattern)
 
     @cached_property
     def _body(self) -> f.Body:
@@ -136,23 +141,22 @@ class CompiledExistence:
         return [unmet, replace(_return_nodes(frontier), limit=None if frontier else 1)]
 
     @property
-    def _rival_variables(self) -> list[str]:
-        new = self.existence.new
-        return [*self.existence.frontier, *new, *(f"{name}_rival" for name in new)]
-
-    @cached_property
-    def _rivalry(self) -> f.Body:
-        new, pattern = self.existence.new, self.existence.pattern
-        rivals = {name: f"{name}_rival" for name in new}
-        ousted = tuple(
-            f.Junction(
-                "AND",
-                (self._is_own(name), *(f.Binary("<>", f.Variable(name), f.Variable(each)) for each in rivals.values())),
-            )
-            for name in new
-        )
-        *earlier, last = (*pattern.matches, *renamed(pattern, rivals).matches)
-        return prepared(f.Body((*earlier, replace(last, where=f.Junction("OR", ousted) if new[1:] else ousted[0]))))
+    def _rivalries(self) -> list[t.Clause]:
+        """The head's placeholders are found first: most frontiers have none."""
+        existence = self.existence
+        rivals, own = {name: f"{name}_rival" for name in existence.new}, [*existence.frontier, *existence.new]
+        tests = tuple(map(self._is_own, existence.new))
+        *earlier, last = existence.pattern.matches
+        first = [*earlier, replace(last, where=f.Junction("OR", tests) if tests[1:] else tests[0])]
+        others = t.listed(map(f.Variable, rivals.values()))
+        shared = f.all_of(*(f.Binary("IN", f.Variable(name), others) for name in existence.new))
+        assert shared
+        names = [*own, *rivals.values()]
+        second: list[t.Clause] = [
+            *renamed(existence.pattern, rivals).matches,
+            t.With(names, distinct=True, where=f.Unary("NOT", shared)),
+        ]
+        return [*first, t.With(own, distinct=True), *second, _return_nodes(names)]
 
     def _is_own(self, variable: str) -> f.Expression:
         last = f.Index(t.key(variable, INFERRED), f.Literal(-1))

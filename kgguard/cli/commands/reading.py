@@ -22,6 +22,7 @@ def query(
     arguments: Arguments,
     target: Target,
     screen: Screen,
+    certain: Annotated[bool, Option("--certain", help="Leave out the rows that hold a placeholder.")] = False,
 ) -> None:
     """Run Cypher that only reads."""
     from kgguard.cli.parameters import values_of
@@ -29,8 +30,10 @@ def query(
 
     values = values_of(arguments)
     with target.connect(screen) as kg:
-        rows = kg.query(text, values)
+        rows = kg.query(text, values, certain=certain)
     screen.result(rows, row_lines(rows.columns, rows.rows))
+    for note in () if screen.json else rows.notes:
+        screen.notify(note)
 
 
 def check(

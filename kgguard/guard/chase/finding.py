@@ -100,7 +100,7 @@ class Finder:
         existence = head.existence
         first, last = len(existence.frontier), len(existence.frontier) + len(existence.new)
         for nodes in self._near(
-            existence.origin, head.rival_gains, delta, head.rivals_near_seeds, head.rivals_anywhere
+            existence.origin, head.witness_gains, delta, head.rivals_near_seeds, head.rivals_anywhere
         ):
             trigger = Trigger(head, nodes[:first])
             own = tuple(node for node in nodes[first:last] if cause_of(node) == trigger.cause)
