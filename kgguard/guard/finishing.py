@@ -3,9 +3,8 @@
 import uuid
 from dataclasses import replace
 
-from kgguard.guard import reporting
-from kgguard.guard.facts import Facts
 from kgguard.guard.recording import changes_of
+from kgguard.guard.side_effects import side_effects
 from kgguard.guard.verdict import Verdict
 from kgguard.guard.work import Work
 from kgguard.language.parse import require_readable
@@ -37,9 +36,7 @@ def finish(work: Work, verdict: Verdict, listed: int) -> Outcome:
         version=recorder.head.version - len(recorder.versions) if options.dry_run else recorder.head.version,
         changed=changed,
         dry_run=options.dry_run,
-        side_effects=reporting.side_effects(
-            work.whole.update(), work.effects, work.program, Facts(work.ledger, work.schema), listed
-        ),
+        side_effects=side_effects(work, listed),
         summary=Summary(
             nodes_added=nodes.added,
             nodes_removed=nodes.removed,

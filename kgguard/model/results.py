@@ -64,7 +64,7 @@ class Node(_HasProperties):
 
 
 class _Fact(Result):
-    """As a side effect it has a `reason`."""
+    """As a side effect of a write that forces or keeps, it has a `reason`."""
 
     reason: str | None = Field(default=None, exclude_if=lambda reason: reason is None, repr=False)
 

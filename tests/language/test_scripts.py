@@ -70,7 +70,7 @@ def test_declarations_add_to_the_stored_schema_and_drop_takes_away(kg):
     assert kg.schema().text == "CLASS Minor;\n\nRELATION HAS_PARENT;\nRELATION HAS_FATHER;\n"
 
 
-@pytest.mark.parametrize("options", [{"level": "force"}, {"level": "admin"}, {"keep": True}])
-def test_an_unsupported_option_is_refused(kg, options):
-    with pytest.raises(kgguard.InputError, match="is not supported"):
+@pytest.mark.parametrize("options", [{"level": "forse"}, {"level": None}])
+def test_an_unknown_level_is_refused(kg, options):
+    with pytest.raises(kgguard.InputError, match="There is no level"):
         kg.run("CREATE ()", **options)

@@ -69,9 +69,9 @@ def assert_history_is_true(driver, *, gapless=True):
     for _, changes in Journal(Database(driver).run).changes(1, len(numbers)):
         for identity, before, after in changes.nodes:
             held = nodes.pop(identity, None)
-            assert not gapless or held == (before and tuple(before))
+            assert not gapless or held == (before and before[:3])
             if after:
-                nodes[identity] = tuple(after)
+                nodes[identity] = after[:3]
         for identity, kind, start, end, before, after in changes.links:
             held = links.pop(identity, None)
             assert not gapless or held == (before and (kind, start, end, *before))
