@@ -1,8 +1,10 @@
-"""The examples in the README and in the page on the Python API."""
+"""The examples in the README and the manual."""
 
 import re
 import shlex
 from pathlib import Path
+
+import pytest
 
 from tests.conftest import ROOT
 
@@ -17,9 +19,10 @@ def test_the_python_example_runs(cli):
     assert cli("log", "--json").json["total"] == 3
 
 
-def test_the_readme_shows_what_its_commands_print(cli):
-    (schema,), (session,) = blocks("README.md", "cypher"), blocks("README.md", "console")
-    Path("clinic.kg").write_text(schema)
+@pytest.mark.parametrize(("page", "file"), [("README.md", "clinic.kg"), ("docs/revision.md", "staff.kg")])
+def test_a_page_shows_what_its_commands_print(cli, page, file):
+    (schema,), (session,) = blocks(page, "cypher"), blocks(page, "console")
+    Path(file).write_text(schema)
     for step in session.split("$ kgguard ")[1:]:
         command, _, shown = step.strip().partition("\n")
         ran = cli(*shlex.split(command))
