@@ -23,7 +23,7 @@ class NodeRecord:
     state: NodeState | None
     marked: bool
     created: bool
-    links: list[LinkRecord] = field(default_factory=list)
+    links: list[LinkRecord] = field(default_factory=list, repr=False)
 
     def has(self, label: str) -> bool:
         return self.state is not None and label in self.state.labels

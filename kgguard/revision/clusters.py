@@ -27,6 +27,13 @@ class Shape(NamedTuple):
     """None is a gate that always fires."""
 
 
+class Solution(NamedTuple):
+    """The leaves to cut. Unless it `is_least`, the search was ended before that was shown."""
+
+    cut: tuple[int, ...]
+    is_least: bool
+
+
 @dataclass(frozen=True)
 class Cluster:
     """`conflicts` are positions in the list that was split, and `leaves` are in the order of the shape."""

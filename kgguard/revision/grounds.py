@@ -50,7 +50,9 @@ class Grounds:
         every = list(derivations(schema))
         for each in every:
             if isinstance(each, Implication):
-                self.implications.setdefault(self._direct(each.head), []).append((each, origin_name(each)))
+                self.implications.setdefault(self._direct(each.head), []).append(
+                    (self._by_steps(each), origin_name(each))
+                )
         for inference in schema.inferences.values():
             for head, ground in (*_of_heads(inference), *_of_equalities(inference)):
                 self.deductions.setdefault(self._direct(head), []).append(ground)
@@ -64,6 +66,11 @@ class Grounds:
 
     def _direct(self, head: Predicate) -> Predicate:
         return step_of(head.name) if self.is_transitive(head) else head
+
+    def _by_steps(self, implication: Implication) -> Implication:
+        """Between transitive mirrors, the mirrors of the steps give those of all the chains."""
+        is_both = implication.flipped and all(map(self.is_transitive, (implication.premise, implication.head)))
+        return replace(implication, premise=step_of(implication.premise.name)) if is_both else implication
 
     def _transitivity(self, relation: str, name: str) -> Ground:
         """A step and then any pair. Splitting a chain at each of its nodes would give the same kernels many times."""

@@ -1,41 +1,72 @@
-"""A weighted incision by z3, for clusters in which facts are shared."""
+"""A weighted incision as an integer program, for clusters in which facts are shared.
 
+Only "enough inputs fire, so the gate does" is stated. The gates that truly fire are the least solution of that, so a
+solution in which a conflict is silent exists just when it truly is.
+
+HiGHS solves it. z3 argues case by case, and does not finish on thirty patients who are over two caps of ten.
+"""
+
+from collections import Counter
 from collections.abc import Sequence
+from math import gcd
 
-import z3
+import highspy
 
 from kgguard.model.errors import BudgetExceeded
-from kgguard.revision.clusters import Shape
+from kgguard.revision.clusters import Shape, Solution
 
-_EFFORT = 50_000_000
-"""In z3's own units, which unlike seconds give the same result on every machine."""
+_BRANCHES = 2_000
+"""A limit on the search that, unlike seconds, does not depend on the machine's speed."""
 
 
-def solve(shape: Shape, weights: Sequence[int | None]) -> tuple[int, ...] | None:
-    """A leaf without a weight stays.
-
-    Only "inputs fire, so the gate does" is stated. The gates that truly fire are the least solution of that, so a
-    solution in which a conflict is silent exists just when it truly is.
-    """
-    context = z3.Context()
-    solver = z3.Optimize(ctx=context)
-    solver.set("rlimit", _EFFORT)
-    fires = [z3.Bool(f"g{number}", context) for number in range(shape.leaves + len(shape.gates))]
-    for gate, (need, inputs) in zip(fires[shape.leaves :], shape.gates, strict=True):
-        sources = [fires[source] for source in inputs]
-        enough = z3.Or(sources) if need == 1 else z3.And(sources) if need == len(inputs) else z3.AtLeast(*sources, need)
-        solver.add(z3.Implies(enough, gate))
-    for root, if_cut in shape.conflicts:
-        solver.add(z3.Or([*(fires[leaf] for leaf in if_cut), *([] if root is None else [z3.Not(fires[root])])]))
-    for leaf, weight in zip(fires, weights, strict=False):
-        if weight is None:
-            solver.add(leaf)
-        else:
-            solver.add_soft(leaf, str(weight))
-    if (answer := solver.check()) == z3.unknown:
-        message = f"No cheapest way was found to mend a cluster of {shape.leaves:,} facts. Nothing was changed."
-        raise BudgetExceeded("budget", message, hint="Mend some of its violations by hand, or supply an incision.")
-    if answer == z3.unsat:
+def solve(shape: Shape, costs: Sequence[int], ties: Sequence[int], spare: int | None) -> Solution | None:
+    program, leaves = _program(shape, spare), list(range(shape.leaves))
+    unit = gcd(*costs) or 1
+    scaled = [cost // unit for cost in costs]
+    if (cut := _least(program, scaled)) is None:
         return None
-    model = solver.model()
-    return tuple(leaf for leaf in range(shape.leaves) if z3.is_false(model.eval(fires[leaf], model_completion=True)))
+    if program.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return Solution(cut, is_least=False)
+    first, kept = program.getSolution(), sum(scaled) - sum(scaled[leaf] for leaf in cut)
+    program.addRow(kept - 0.5, highspy.kHighsInf, len(leaves), leaves, list(map(float, scaled)))
+    return Solution(_least(program, ties, first) or cut, is_least=True)
+
+
+def _program(shape: Shape, spare: int | None) -> highspy.Highs:
+    """A variable is 1 if its leaf stays, or if its gate may fire."""
+    program, size = highspy.Highs(), shape.leaves + len(shape.gates)  # type: ignore[no-untyped-call]
+    for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_max_nodes": _BRANCHES}.items():
+        program.setOptionValue(option, value)
+    program.addVars(size, [float(gate == spare) for gate in range(size)], [1.0] * size)
+    for gate in range(size):
+        program.changeColIntegrality(gate, highspy.HighsVarType.kInteger)
+
+    def at_most(bound: int, factors: Counter[int]) -> None:
+        program.addRow(-highspy.kHighsInf, bound, len(factors), list(factors), list(factors.values()))
+
+    for gate, (need, inputs) in enumerate(shape.gates, shape.leaves):
+        for sources in ([source] for source in set(inputs) - {gate}) if need == 1 else [inputs]:
+            factors = Counter(sources)
+            factors[gate] -= len(sources) - need + 1
+            at_most(need - 1, factors)
+    for root, if_cut in shape.conflicts:
+        factors = Counter([] if root is None else [root])
+        factors.subtract(if_cut)
+        at_most(0 if root is not None else -1, factors)
+    return program
+
+
+def _least(
+    program: highspy.Highs, weights: Sequence[int], start: highspy.HighsSolution | None = None
+) -> tuple[int, ...] | None:
+    """The leaves to cut, or None if no cut will do."""
+    program.changeColsCost(len(weights), list(range(len(weights))), [-float(weight) for weight in weights])
+    if start:
+        program.setSolution(start)
+    program.run()
+    if program.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return None
+    if not (solution := program.getSolution()).value_valid:
+        message = f"No way was found to mend a cluster of {len(weights):,} facts. Nothing was changed."
+        raise BudgetExceeded("budget", message, hint="Mend some of its violations by hand, or supply an incision.")
+    return tuple(leaf for leaf, stays in enumerate(solution.col_value[: len(weights)]) if stays < 0.5)

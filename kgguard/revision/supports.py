@@ -25,6 +25,7 @@ from kgguard.store.head import Run
 
 Elements = tuple[str, ...]
 Goal = tuple[Predicate, Elements]
+_SAMPLE, _MATCHES_PER_GOAL = 1_000, 5
 
 
 class Way(NamedTuple):
@@ -49,15 +50,27 @@ class Supports:
     def matches(
         self, statement: EvidenceStatement, given: Sequence[Elements] = (), parameters: Parameters | None = None
     ) -> list[tuple[Elements, Matched]]:
-        """Takes at most half of the budget, to leave some for what the matches rest on."""
-        most = self.budget.total // 2
+        """Takes at most half of the budget, to leave some for what the matches rest on.
+
+        A match costs a step for each of its facts. A sample tells how many that is, before many long paths are fetched.
+        """
         if self.budget.is_spent or (statement.given and not given):
             return []
-        values = {**(parameters or {}), GIVEN: [list(each) for each in given], "_kg_most": most + 1}
-        rows = self._run(f"{statement.text}\nLIMIT $_kg_most", values).rows
-        self.budget.spend(len(rows))
-        self.budget.fell_short |= len(rows) > most
-        return [statement.read(row) for row in rows[:most]]
+        values = {**(parameters or {}), GIVEN: [list(each) for each in given]}
+
+        def fetch(most: int) -> tuple[list[tuple[Elements, Matched]], int, bool]:
+            rows = self._run(f"{statement.text}\nLIMIT $_kg_most", {**values, "_kg_most": most + 1}).rows
+            found = [statement.read(row) for row in rows[:most]]
+            facts = sum(isinstance(piece, Holds) for _, match in found for piece, _ in pieces(match))
+            return found, max(facts, len(found)), len(rows) > most
+
+        room = max(self.budget.total // 2, 1)
+        found, steps, has_more = fetch(min(room, _SAMPLE + _MATCHES_PER_GOAL * len(given)))
+        if has_more and steps < room:
+            found, steps, has_more = fetch(room * len(found) // steps)
+        self.budget.spend(steps)
+        self.budget.fell_short |= has_more
+        return found
 
     def follow(self, evidence: Iterable[Evidence]) -> None:
         """Reads all that the evidence can rest on. See Note [Stored facts suffice]."""

@@ -1,6 +1,9 @@
+import random
+
 import pytest
 
 import kgguard
+from kgguard.revision import solving
 from tests.graphs import everything, links, nodes, properties
 from tests.revising.facts import THING, link, load, shorts
 
@@ -166,3 +169,29 @@ def test_one_cut_that_ends_many_violations_is_chosen(kg, driver):
         [60],
     )
     assert len(kg.repair(weights={"Closed": 100}).steps[0].remove) == 60
+
+
+def test_counts_that_share_their_facts_get_the_cheapest_incision(kg):
+    schema = f"{THING} CLASS Patient; CLASS Worker; RELATION SEES;"
+    kg.apply(text=schema)
+    patients = [f"p{n}" for n in range(100)]
+    seen = ", ".join(f"{patient} SEES {worker}" for patient in patients for worker in "vw")
+    load(kg, " ".join(f"{name}:Patient" for name in patients) + " v:Worker w:Worker", seen)
+    cap = "CONSTRAINT cap FOR (w:Worker) REQUIRE COUNT { (:Patient)-[:SEES]->(w) } <= 10"
+    kg.apply(text=schema + cap, baseline=True)
+    costs = [kg.repair(weights={"Worker": 1000, "Patient": weight}).steps[0].cost for weight in (1.5, 3)]
+    assert costs == [90 * 1.5, 180]
+
+
+def test_a_search_that_is_cut_short_says_so_and_is_still_minimal(kg, driver, monkeypatch):
+    monkeypatch.setattr(solving, "_BRANCHES", 1)
+    schema, chance = f"{THING} CLASS On; RELATION HAS;", random.Random(1)
+    triples = [chance.sample(range(120), 3) for _ in range(200)]
+    kg.apply(text=schema)
+    members = ", ".join(f"t{number} HAS n{each}" for number, triple in enumerate(triples) for each in triple)
+    load(kg, " ".join((*(f"n{n}:On" for n in range(120)), *(f"t{n}" for n in range(200)))), members)
+    kg.apply(text=f"{schema} CONSTRAINT c FOR (t:Thing) REQUIRE COUNT {{ (t)-[:HAS]->(:On) }} < 3", baseline=True)
+    done = kg.repair(apply=True, weights={"HAS": 100})
+    off = {int(name[1:]) for name, labels in nodes(driver).items() if name[0] == "n" and "On" not in labels}
+    assert "cut short" in done.notes[0] and done.ok
+    assert {next(iter(cut)) for triple in triples if len(cut := off.intersection(triple)) == 1} == off

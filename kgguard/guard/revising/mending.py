@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from kgguard.guard.work import Work
 
 Breaches = Callable[[], Iterable[tuple[str, Breach]]]
+_NOT_LEAST = "The search for the cheapest incision was cut short. This one is minimal, but another may cost less."
 _ATTEMPTS = 25
 _FEW = 50
 """Among more incisions than this, only those near a cut that was taken back are tried again."""
@@ -117,6 +118,8 @@ class Mending:
         following = (trouble.fact for trouble in self._still_following() if trouble.fact)
         effects.denied = {fact: cause for fact in following if (cause := effects.added.get(fact))}
         effects.forced = list(_net(self.incisions))
+        if not all(each.is_least for each in self.incisions) and _NOT_LEAST not in self._work.notes:
+            self._work.notes.append(_NOT_LEAST)
         # What the write removed was put back for a moment, and its going is no side effect.
         for fact in self._removed:
             if effects.withdrawn.pop(fact, None) and fact[0].kind == "type":
@@ -178,7 +181,8 @@ class Mending:
         tolerated = set() if self.policy.thorough else {entry.obligation for entry in self._work.baseline.entries}
         for incision in incisions:
             if (
-                any(cut_by.get(leaf, incision) is not incision for leaf in incision.leaves)
+                not incision.is_least
+                or any(cut_by.get(leaf, incision) is not incision for leaf in incision.leaves)
                 or any(len(cut_by) > 1 if each.names is None else each.names & gained for each in incision.absences)
                 or any(trouble.identity in tolerated for trouble in incision.troubles)
             ):

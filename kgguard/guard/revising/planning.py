@@ -43,6 +43,7 @@ class Incision:
     leaves: Collection[Leaf]
     absences: Sequence[e.Absent]
     alternatives: list[Mend] = field(default_factory=list)
+    is_least: bool = True
 
 
 class Round:
@@ -101,11 +102,13 @@ class Round:
     def _cheapest(self, cluster: Cluster, pricing: Pricing, most: int) -> Incision | None:
         leaves = [self._cuttable[gate] for gate in cluster.leaves]
         costs, order = list(map(pricing.cost, leaves)), pricing.order(leaves)
-        if not (best := cheapest(cluster.shape, costs, order)):
+        best, is_least = cheapest(cluster.shape, costs, order) or ((), True)
+        if not best:
             return None
         incision = self._incision(cluster.conflicts, {leaves[position]: costs[position] for position in best})
-        others = (cheapest(cluster.shape, costs, order, spare=position) for position in best[:most])
-        for other in dict.fromkeys(filter(None, others)):
+        incision.is_least = is_least
+        others = (cheapest(cluster.shape, costs, order, spare=position) for position in best[: most * is_least])
+        for other in dict.fromkeys(each.cut for each in others if each):
             facts = [(leaves[position].kind, self._portraits.fact(leaves[position])) for position in other]
             incision.alternatives.append(mend_of(facts, sum(costs[position] for position in other)))
         incision.alternatives.sort(key=lambda each: each.cost)

@@ -17,7 +17,7 @@ from kgguard.revision.portraits import Portraits
 from kgguard.store.origins import Origin, Sought, asserts, origins
 
 UNIT = 1_000_000_000
-"""The cost of an ordinary fact. Adding a label loses nothing, and costs 1."""
+"""The cost of an ordinary fact. Adding a label loses nothing, and is free."""
 
 
 class Tier(IntEnum):
@@ -51,7 +51,7 @@ class Pricing:
 
     def cost(self, leaf: Leaf) -> int:
         if leaf.kind is Kind.LACK:
-            return 1
+            return 0
         policy, schema, image = self.sparing.policy, self.sparing.program.schema, self._image(leaf)
         if isinstance(image, LinkImage):
             names = list(schema.attribute_owners(image.type))
