@@ -107,7 +107,9 @@ class Work:
         removed = dict.fromkeys(removed_facts(delta)) if self.options.keep else {}
         self._close(deny=deny)
         facts = Facts(self.ledger, self.schema)
-        while self.options.keep and (kept := keep_lost(facts, delta, removed)):
+        while self.options.keep and (
+            kept := keep_lost(facts, delta, removed if deny else {*removed, *self.mending.taken_away()})
+        ):
             self.effects.kept |= dict.fromkeys(kept)
             self._close(deny=False)
         following = (fact for fact in removed if deny and facts.is_inferred(fact))

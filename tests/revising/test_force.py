@@ -268,3 +268,10 @@ def test_a_transaction_and_a_wrapped_driver_can_force(family, driver, neo4j_serv
         tx.run("MATCH (n {id: 'a'}) SET n:Male")
     kgguard.wrap(driver, level="force").execute_query("MATCH (n {id: 'b'}) SET n:Boy", database_=neo4j_server.database)
     assert nodes(driver) == {"a": {"Thing", "Male"}, "b": {"Thing", "Boy", "male", "child", "person"}}
+
+
+def test_keep_lets_go_of_facts_that_support_each_other(kg, driver):
+    kg.apply(text=f"{THING} CLASS C; CLASS B IS C; CLASS A IS B; INFER back FOR (x:C) THEN (x:A)")
+    load(kg, "b:C")
+    force(kg, "MATCH (n) REMOVE n:A", keep=True)
+    assert nodes(driver) == {"b": {"Thing"}}

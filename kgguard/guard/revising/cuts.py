@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from kgguard.guard.ledger import Ledger
-from kgguard.guard.records import LinkRecord, NodeRecord
+from kgguard.guard.records import Fact, LinkRecord, NodeRecord
 from kgguard.model import results
+from kgguard.model.reads import Signal
 from kgguard.model.schema import Schema
 from kgguard.model.states import LinkState, same_properties
 from kgguard.revision.circuits import Kind, Leaf
@@ -21,6 +22,13 @@ class Target(NamedTuple):
     @property
     def leaf(self) -> Leaf:
         return Leaf(self.kind, self.record.element, self.name)
+
+    @property
+    def fact(self) -> Fact | None:
+        """The label or the pair that cutting it removes."""
+        if isinstance(self.record, LinkRecord):
+            return (Signal("type", self.record.type), self.nodes) if self.kind is Kind.LINK else None
+        return (Signal("label", self.name), self.nodes) if self.kind is Kind.LABEL else None
 
     @property
     def nodes(self) -> tuple[NodeRecord, ...]:

@@ -67,6 +67,10 @@ class Mending:
     def cuts(self) -> list[Cut]:
         return [cut for incision in self.incisions for cut in incision.cuts]
 
+    def taken_away(self) -> set[Fact]:
+        """What the write removed and what has been cut. Keeping one of these would bring the others back for ever."""
+        return {*self._removed, *filter(None, (cut.target.fact for cut in self.cuts))}
+
     @property
     def _position(self) -> int:
         return len(self._work.ledger.log)
@@ -85,12 +89,7 @@ class Mending:
         self._start, self._earlier = self._position, len(self.incisions)
 
     def _still_following(self) -> list[Trouble]:
-        return [
-            Trouble.of_removed(fact) for fact in self._removed if self._facts.is_inferred(fact) or self._is_kept(fact)
-        ]
-
-    def _is_kept(self, fact: Fact) -> bool:
-        return fact in self._work.effects.kept and self._facts.holds(fact)
+        return [Trouble.of_removed(fact) for fact in self._removed if self._facts.is_inferred(fact)]
 
     def _rewind(self) -> None:
         self._work.rewind(self._start)
