@@ -51,7 +51,6 @@ class Itself:
 class Want(Enum):
     FACT = auto()
     MISSING_VALUE = auto()
-    OTHER_VALUE = auto()
     WHOLE = auto()
     """Not an absence: a condition that was not taken apart, and rests on all that it reads."""
 

@@ -61,6 +61,12 @@ def all_links(database: Database) -> Iterator[LinkImage]:
     return (link_image(row[0]) for row in rows)
 
 
+def is_in_use(run: Run, kind: str, name: str) -> bool:
+    """Whether a `label` or a `type` is."""
+    listing = "db.labels() YIELD label" if kind == "label" else "db.relationshipTypes() YIELD relationshipType"
+    return bool(run(f"CYPHER 5 CALL {listing} AS name WHERE name = $name RETURN name", {"name": str(name)}).rows)
+
+
 def count_nodes(run: Run) -> int:
     return int(run("CYPHER 5 RETURN COUNT { (:_Kg) }", None).rows[0][0])
 

@@ -275,3 +275,10 @@ def test_keep_lets_go_of_facts_that_support_each_other(kg, driver):
     load(kg, "b:C")
     force(kg, "MATCH (n) REMOVE n:A", keep=True)
     assert nodes(driver) == {"b": {"Thing"}}
+
+
+def test_a_least_count_costs_a_class_but_never_the_one_with_the_key(kg, driver):
+    kg.apply(text=f"{THING} CLASS Ward IS Thing; RELATION HAS_GUARDIAN FROM Ward TO 1 Thing")
+    kg.run("CREATE (:Ward:Thing {id: 'a'})-[:HAS_GUARDIAN]->(:Thing {id: 'g'})<-[:HAS_GUARDIAN]-(:Ward {id: 'b'})")
+    refused(kg, driver, unlink("b", "HAS_GUARDIAN", "g"), "must have exactly 1")
+    assert shorts(force(kg, unlink("a", "HAS_GUARDIAN", "g")).removed) == ["a:Ward"]

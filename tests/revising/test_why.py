@@ -164,3 +164,13 @@ def test_a_violation_names_the_asserted_facts_behind_an_inferred_one(kg, driver)
         kg.run("MATCH (n:Manager) REMOVE n:Manager")
     driver.execute_query("MATCH (n {id: 'tom'}) SET n:Intern")
     assert behind in kg.check().violations[0].message
+
+
+def test_a_pattern_may_use_the_undeclared_names_that_the_data_has(family, driver):
+    odd = "`a``{0}'\" $x`"
+    family.run(f"CREATE (:Thing:{odd} {{id: 'a'}})-[:{odd}]->(:Thing {{id: 'b', {odd}: 1}})")
+    pattern, name = f"(:{odd})-[:{odd}]->({{{odd}: 1}})", "a`{0}'\" $x"
+    assert kernels(family.why(pattern)) == [[f"a {name} b", f"a:{name}", f"b.{name}"]]
+    family.revise("", unwanted=pattern)
+    with pytest.raises(kgguard.InputError, match="is not declared"):
+        family.why(pattern)

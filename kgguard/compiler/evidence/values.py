@@ -48,7 +48,7 @@ def on_values(condition: f.Expression, wanted: Wanted, scope: Scope) -> Probe:
         missing = [Absent(text, about, Want.MISSING_VALUE)] * (len(held) < len(reads))
         if wanted.or_null and reads and not is_test:
             # It would be so without the values too.
-            return each_of(*pinned, *(missing or [Absent(text, about, Want.OTHER_VALUE)]))
+            return each_of(*pinned, *(missing or [Absent(text, about)]))
         return each_of(*pinned, *held, *missing)
 
     columns = (

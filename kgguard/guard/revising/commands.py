@@ -1,6 +1,7 @@
 """`why`, `revise` and `repair`, each from its lock to its result."""
 
 from dataclasses import replace
+from functools import partial
 
 from kgguard.guard import outside, scripts
 from kgguard.guard.bulk import collector_paused
@@ -22,7 +23,7 @@ from kgguard.model.results import Outcome
 from kgguard.model.source import Source
 from kgguard.revision.explaining import explain
 from kgguard.revision.results import Explanation, Repair, RepairStep
-from kgguard.store import placeholders
+from kgguard.store import lookups, placeholders
 from kgguard.store.database import Answer, Parameters
 from kgguard.store.head import Run
 from kgguard.store.journal import Journal
@@ -38,7 +39,7 @@ def why(engine: Engine, text: str, parameters: Parameters, limit: int | None) ->
         raise InputError("bad-option", f"The limit is {limit!r}, and must be a whole number from 0.")
 
     def answer(run: Run, stored: StoredProgram) -> Explanation:
-        check_pattern(pattern, stored.schema, parameters)
+        check_pattern(pattern, stored.schema, parameters, partial(lookups.is_in_use, run))
         found = explain(
             run, stored.schema, pattern, parameters, steps=engine.settings.limits.reasoning_steps, limit=limit
         )

@@ -29,8 +29,9 @@ class Sparing:
     banned: Collection[tuple[str, str]]
 
     def to_mend(self, trouble: Trouble, evidence: e.Evidence) -> e.Evidence:
-        """A node is not stripped of its class or its other values for want of a value: that is for a person."""
-        wants = {piece.want for piece, _ in e.pieces(evidence) if isinstance(piece, e.Absent)}
+        """A node loses no class or value for want of a value, nor its key for any want: that is for a person."""
+        absences = (piece for piece, _ in e.pieces(evidence) if isinstance(piece, e.Absent | e.Lacks))
+        wants = {piece.want if isinstance(piece, e.Absent) else e.Want.FACT for piece in absences}
         if trouble.is_unwanted:
             return e.taking_as_given(evidence, lambda piece, _: isinstance(piece, e.Lacks))
         of_value = isinstance(trouble.against, o.Typed | o.Unique)
@@ -40,7 +41,7 @@ class Sparing:
                 return isinstance(piece, e.HasValue) and e.Want.MISSING_VALUE in wants
             if of_value or e.Want.MISSING_VALUE in wants:
                 return True
-            return e.Want.OTHER_VALUE in wants and self.names_node(seen[piece.variables[0]], piece.predicate.name)
+            return bool(wants) and self.names_node(seen[piece.variables[0]], piece.predicate.name)
 
         return e.taking_as_given(evidence, is_given)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from kgguard.compiler.constraints import CompiledConstraint
@@ -18,6 +19,7 @@ from kgguard.language.patterns import check_pattern, parse_pattern
 from kgguard.model import obligations as o
 from kgguard.model.declarations import Constraint
 from kgguard.model.states import NodeImage
+from kgguard.store import lookups
 from kgguard.store.database import Parameters
 
 if TYPE_CHECKING:
@@ -77,7 +79,7 @@ class Search:
         self._unwanted: list[tuple[CompiledConstraint, ConstraintCheck]] = []
         reader = _Parameterised(work.ledger, work.transaction.stream, policy.parameters)
         for body in dict.fromkeys(map(parse_pattern, policy.unwanted)):
-            check_pattern(body, work.schema, policy.parameters)
+            check_pattern(body, work.schema, policy.parameters, partial(lookups.is_in_use, work.ledger.query))
             plain, indexed = (
                 CompiledConstraint(Constraint(f"unwanted {show.body(body)}", each, at=body.at), work.schema)
                 for each in (body, with_indexed_classes(body, work.schema))
