@@ -12,7 +12,8 @@ from kgguard.compiler.prepare import name_parts, prepared, shielded, with_indexe
 from kgguard.model import formulas as f
 from kgguard.model import rules as r
 from kgguard.model.formulas import Direction, Expression
-from kgguard.model.reserved import ID, INFERRED
+from kgguard.model.heads import existences
+from kgguard.model.reserved import ID, INFERRED, PLACEHOLDER
 from kgguard.model.schema import Schema
 
 MATCH_PARAMETER = "_kg_match"
@@ -94,6 +95,8 @@ class _Effects:
         self._touched: list[str] = []
         self._ends: list[str] = []
         self._surrounded: list[str] = []
+        self._cut_loose: list[str] = []
+        self._may_have_placeholders = self._matched_nodes if any(map(existences, schema.inferences.values())) else []
         self._made_nodes: list[str] = []
         self._made_links: list[str] = []
         self._copied: list[Expression] = []
@@ -115,9 +118,13 @@ class _Effects:
             )
             for name in _among(self._surrounded, self._matched_nodes)
         )
+        cut = (
+            f.Subquery("COLLECT", f.Body((_to_placeholders(name),)), (columns.link_with_ends("_kg_link"),))
+            for name in self._cut_loose
+        )
         return [
             (t.listed(map(columns.node, nodes)), "_kg_nodes_before"),
-            (_joined(t.listed(map(columns.link_with_ends, links)), *around), "_kg_links_before"),
+            (_joined(t.listed(map(columns.link_with_ends, links)), *around, *cut), "_kg_links_before"),
             *((t.key(name, key), f"{key}_of_{name}") for name in self._kept for key in (ID, INFERRED)),
         ]
 
@@ -163,6 +170,10 @@ class _Effects:
             case r.Update(keyword, items):
                 self.clauses.append(r.Update(keyword, tuple(each for item in items for each in self._update(item))))
             case r.Delete(variables, detach):
+                for name in () if detach else _among(variables, self._may_have_placeholders):
+                    cut: list[t.Clause] = [_to_placeholders(name), r.Delete(("_kg_link",))]
+                    self.clauses += t.With(), t.Subqueries((name,), [cut])
+                    self._cut_loose.append(name)
                 self.clauses.append(action)
                 self._touched += variables
                 self._surrounded += variables if detach else ()
@@ -204,6 +215,13 @@ class _Effects:
 
 def _among(names: Iterable[str], allowed: list[str]) -> list[str]:
     return [name for name in dict.fromkeys(names) if name in allowed]
+
+
+def _to_placeholders(name: str) -> f.Match:
+    """These relationships of a node do not stand in the way of DELETE: nobody could delete them first."""
+    ends = (f.HasLabels(f.Variable(each), f.Label(PLACEHOLDER)) for each in (name, "_kg_other"))
+    link = f.LinkPattern("_kg_link", direction=Direction.EITHER)
+    return t.matching(t.hop(name, link, "_kg_other"), f.Junction("OR", tuple(ends)))
 
 
 def _joined(*lists: Expression) -> Expression:

@@ -93,6 +93,16 @@ def test_facts_that_rest_only_on_each_other_go(kg, driver, facts):
     assert (facts("B"), placeholders(driver)) == ([], [])
 
 
+@pytest.mark.parametrize("stating", ["MERGE (c)-[:R]->(g)", "CREATE (c)-[:BELOW]->(g)"])
+def test_a_node_that_fits_only_thanks_to_it_takes_its_place_once_that_is_asserted(kg, facts, stating):
+    kg.run("""CLASS A; RELATION R; RELATION BELOW IS R; RELATION GUARDIAN;
+    INFER new FOR (c:A) THEN (c)-[:R]->(); INFER also FOR (g)<-[:GUARDIAN]-(c)-[:R]->() THEN (c)-[:R]->(g);
+    CREATE (:A {id: 'c'})-[:GUARDIAN]->({id: 'g'})""")
+    assert (facts("R"), kg.check().ok) == (["c ?", "c g"], True)
+    kg.run(f"MATCH (c)-[:GUARDIAN]->(g) {stating}")
+    assert facts("R") == ["c g"]
+
+
 def test_later_inferences_and_constraints_see_them(family, facts):
     outcome = family.run("""CLASS Unknown; CLASS Thing;
     INFER unknown FOR (c)-[:HAS_MOTHER]->(:_KgPlaceholder) THEN (c:Unknown);

@@ -52,6 +52,8 @@ def test_every_write_to_one_is_refused_with_the_way_out(family, driver):
         "MATCH (n) DELETE n",
         "MATCH (f:Female) DETACH DELETE f; MATCH (c:Child) DELETE c",
         RULES + "RUN forget",
+        "RULE drop MATCH (c:Child) DELETE c; RUN drop",
+        "RULE drop MATCH (c:Child)-[r]->(f) DELETE f, r DELETE c; RUN drop",
     ],
 )
 def test_it_goes_with_the_node_that_needs_it(family, facts, text):

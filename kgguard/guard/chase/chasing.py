@@ -12,6 +12,7 @@ from kgguard.compiler.chasing import CompiledEquality, CompiledExistence
 from kgguard.guard.chase import choices
 from kgguard.guard.chase.finding import Finder
 from kgguard.guard.chase.firings import Firings
+from kgguard.guard.chase.grounds import with_firmer_facts
 from kgguard.guard.chase.placeholders import Placeholders
 from kgguard.guard.chase.triggers import Cause, Trigger, apart, cause_of
 from kgguard.guard.delta import Delta
@@ -52,7 +53,8 @@ class Chase(Fixpoint):
             self._read_rivals()
         tried: set[Trigger] = set()
         for _ in self._turns():
-            rivalries = (each for head in self._heads for each in self._finder.rivalries(head, delta.update()))
+            news = with_firmer_facts(delta.update(), self._stratum.predicates, self._facts)
+            rivalries = (each for head in self._heads for each in self._finder.rivalries(head, news))
             if not (ousted := choices.ousted(each for each in rivalries if each[0] not in tried)):
                 break
             tried.update(ousted)

@@ -25,6 +25,7 @@ class CopyChase:
         self._copy, self._deduce, self._predicates = copy, deduce, stratum.predicates
         self._heads = [program.existences[each.key] for each in stratum.chased.claims]
         self._equalities = list(stratum.chased.equalities)
+        self._evaluator = Evaluator(copy)
         self._made: dict[Trigger, Subjects] = {}
         self._merged: dict[NodeRecord, NodeRecord] = {}
         self._tried: set[Trigger] = set()
@@ -87,5 +88,5 @@ class CopyChase:
         return self._matches(existence.pattern, existence.new, row)
 
     def _matches(self, body: Body, variables: tuple[str, ...], row: dict[str, NodeRef] | None = None) -> list[Subjects]:
-        records, rows = self._copy.node_records, Evaluator(self._copy).matches(body, row)
+        records, rows = self._copy.node_records, self._evaluator.matches(body, row)
         return list(dict.fromkeys(tuple(records[each[name].id] for name in variables) for each in rows))
