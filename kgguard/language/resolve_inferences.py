@@ -8,9 +8,9 @@ from kgguard.model.declarations import Inference
 from kgguard.model.derivations import stratify
 from kgguard.model.errors import InputError, suggest
 from kgguard.model.heads import existences
-from kgguard.model.roaming import Roaming
 from kgguard.model.schema import Schema
 from kgguard.model.syntax import place_of
+from kgguard.model.termination import require_an_end
 
 
 def check_inference(inference: Inference, scopes: Scopes) -> None:
@@ -38,7 +38,7 @@ def check_inference(inference: Inference, scopes: Scopes) -> None:
 
 def check_together(schema: Schema, warnings: list[InputError]) -> None:
     strata = stratify(schema)
-    Roaming(schema).require_an_end()
+    require_an_end(schema)
     for name in (name for stratum in strata if stratum.chased for name in stratum.chased.fragile):
         message = (
             f"{name} can tell a placeholder from the node that it is merged into, and the merge depends on it. "

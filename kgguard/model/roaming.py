@@ -1,15 +1,12 @@
 """Where the placeholders of a schema can turn up, whatever the data. It errs on the side of too many places.
 
-From that follow which of them an equality can merge, and whether making them ends: it does if no new node can lead to
-another of its own kind (joint acyclicity, which accepts all that weak acyclicity does).
+From that follow which of them an equality can merge, and whether making them ends.
 """
 
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from kgguard.model import formulas as f
-from kgguard.model.components import cycles, shortest_cycle
-from kgguard.model.errors import InputError
 from kgguard.model.heads import Atom, Equality, Existence, equalities, existences, plain_atoms
 from kgguard.model.reads import Signal
 from kgguard.model.reserved import PLACEHOLDER
@@ -38,7 +35,7 @@ class Roaming:
 
     def held_by(self, body: f.Body, variable: str) -> list[Existence]:
         """The existences whose placeholders a variable can be."""
-        found = (each for (each, _), places in self._places.items() if _fits(body, variable, places))
+        found = (each for (each, _), places in self._places.items() if self._fits(body, variable, places))
         return list(dict.fromkeys(found))
 
     def predicates(self) -> list[set[Signal]]:
@@ -49,19 +46,11 @@ class Roaming:
         body = equality.origin.body
         return list(dict.fromkeys(each for name in equality.variables for each in self.held_by(body, name)))
 
-    def require_an_end(self) -> None:
-        """Raises unless every cycle passes an inference that has a DEPTH."""
-        unbounded = [each for each in self.existences if each.origin.depth is None]
-        leads_to: dict[Existence, list[Existence]] = {each: [] for each in unbounded}
-        for later in unbounded:
-            for earlier in (each for name in later.frontier for each in self.held_by(later.origin.body, name)):
-                leads_to.get(earlier, []).append(later)
-        for cycle in cycles(leads_to):
-            first = min(cycle, key=unbounded.index)
-            trail = " -> ".join(each.origin.name for each in shortest_cycle(leads_to, first))
-            message = f"{first.origin.name} may never end: a placeholder that it makes can call for another ({trail})."
-            hint = "Bound it: THEN … DEPTH 3 makes no placeholder more than 3 steps from the real nodes."
-            raise InputError("not-terminating", message, hint=hint, at=first.origin.at)
+    def _fits(self, body: f.Body, variable: str, places: Collection[Place]) -> bool:
+        return fits(body, variable, places)
+
+    def _merges(self) -> list[Equality]:
+        return self.equalities
 
     def _spread(self) -> None:
         heads = [(each.body, plain_atoms(each)) for each in self._schema.inferences.values() if self._places]
@@ -75,11 +64,11 @@ class Roaming:
         while size < (size := sum(map(len, every))):
             for places in every:
                 for body, name, gained in moves:
-                    if not places.issuperset(gained) and _fits(body, name, places):
+                    if not places.issuperset(gained) and self._fits(body, name, places):
                         self._add(places, gained)
-            for equality in self.equalities:
+            for equality in self._merges():
                 sides = [
-                    [each for each in every if _fits(equality.origin.body, name, each)] for name in equality.variables
+                    [each for each in every if fits(equality.origin.body, name, each)] for name in equality.variables
                 ]
                 for own, others in (sides, sides[::-1]):
                     for places in own:
@@ -105,7 +94,7 @@ def matches_any_node(body: f.Body, bound: Collection[str] = ()) -> bool:
         names = {node.variable for node in path.nodes if node.variable}
         needs_link = any(not link.length or link.length.low for link in path.links)
         needs_more = any(node.properties or not _may_pass(node.labels, ()) for node in path.nodes)
-        if needs_link or needs_more or not all(_fits(body, name, ()) for name in names):
+        if needs_link or needs_more or not all(fits(body, name, ()) for name in names):
             known |= names
         elif not names:
             return True
@@ -135,7 +124,7 @@ def _places_of(variable: str, atoms: Iterable[Atom]) -> Iterator[Place]:
     )
 
 
-def _fits(body: f.Body, variable: str, places: Collection[Place]) -> bool:
+def fits(body: f.Body, variable: str, places: Collection[Place]) -> bool:
     """Whether a placeholder that is in at most these places can be the variable."""
     for match in body.matches:
         conditions = f.conjuncts(match.where)
@@ -149,6 +138,12 @@ def _fits(body: f.Body, variable: str, places: Collection[Place]) -> bool:
         if not all(_may_hold(condition, variable, places) for condition in conditions):
             return False
     return True
+
+
+def places_at(types: Iterable[str], direction: f.Direction) -> list[Place]:
+    """Those of which a node is in one, if such a relationship leads from it in that direction."""
+    sides = {f.Direction.RIGHT: (0,), f.Direction.LEFT: (1,)}.get(direction, (0, 1))
+    return [Place(Signal("type", name), side) for name in types for side in sides]
 
 
 def _may_pass(test: f.LabelTest | None, places: Collection[Place]) -> bool:
@@ -166,9 +161,7 @@ def _may_link(
     if not link.types or (link.length and not link.length.low):
         return True
     for node, direction in ((left, link.direction), (right, link.direction.reversed)):
-        sides = {f.Direction.RIGHT: (0,), f.Direction.LEFT: (1,)}.get(direction, (0, 1))
-        wanted = (Place(Signal("type", name), side) for name in link.types for side in sides)
-        if node.variable == variable and not any(place in places for place in wanted):
+        if node.variable == variable and not any(place in places for place in places_at(link.types, direction)):
             return False
     return True
 
@@ -182,7 +175,7 @@ def _may_hold(condition: f.Expression, variable: str, places: Collection[Place])
         case f.Unary("NOT", f.HasLabels(node, f.Label(name))) if node == subject:
             return name != PLACEHOLDER
         case f.Subquery("EXISTS", body):
-            return _fits(body, variable, places)
+            return fits(body, variable, places)
         case f.Property(node) | f.Unary("IS NOT NULL", f.Property(node)):
             return node != subject
         case f.Binary(_, left, right):

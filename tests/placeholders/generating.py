@@ -66,19 +66,21 @@ class Generator:
         self._rules = 0
 
     def ontology(self):
+        return next(filter(_is_accepted, iter(self.draft, None)))
+
+    def draft(self):
+        """It may be one that never ends."""
         pick = self._random
-        while True:
-            made = Ontology()
-            for names in (CLASSES, RELATIONS):
-                made.below |= {
-                    name: pick.choice(names[at + 1 :]) for at, name in enumerate(names[:-1]) if pick.random() < 0.25
-                }
-            made.mirrors = pick.choice([{}, {}, {"R": "R"}, {"T": "T"}, {"R": "S", "S": "R"}])
-            made.transitive = {name for name in RELATIONS if pick.random() < 0.12}
-            kinds = ["new"] * pick.randint(1, 3) + ["plain"] * pick.randint(0, 3) + ["last"] * pick.randint(0, 1)
-            made.rules = [self._rule(kind) for kind in kinds + ["equal"] * self._equalities * pick.randint(1, 2)]
-            if _is_accepted(made):
-                return made
+        made = Ontology()
+        for names in (CLASSES, RELATIONS):
+            made.below |= {
+                name: pick.choice(names[at + 1 :]) for at, name in enumerate(names[:-1]) if pick.random() < 0.25
+            }
+        made.mirrors = pick.choice([{}, {}, {"R": "R"}, {"T": "T"}, {"R": "S", "S": "R"}])
+        made.transitive = {name for name in RELATIONS if pick.random() < 0.12}
+        kinds = ["new"] * pick.randint(1, 3) + ["plain"] * pick.randint(0, 3) + ["last"] * pick.randint(0, 1)
+        made.rules = [self._rule(kind) for kind in kinds + ["equal"] * self._equalities * pick.randint(1, 2)]
+        return made
 
     def changed(self, ontology):
         """With a rule more, or one less."""
