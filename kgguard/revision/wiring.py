@@ -14,6 +14,9 @@ from kgguard.revision.circuits import ALWAYS, NEVER, Circuit, Gate, Kind, Leaf
 from kgguard.revision.grounds import SAME, Ground, step_of
 from kgguard.revision.supports import Supports, Way
 
+_DEEPEST = 100
+"""Terms are nested values, and must fit on the stack."""
+
 
 class Origin(NamedTuple):
     """The rule that says that a node exists, its variable there, and the terms that it is said of."""
@@ -27,10 +30,13 @@ class Term(NamedTuple):
     element: str
     origin: Origin | None = None
 
-    def nesting(self, rule: str) -> int:
+    def nesting(self, rule: str | None) -> int:
+        """How deep it lies among the placeholders of one rule, or of all."""
         if self.origin is None:
             return 0
-        return (self.origin.rule == rule) + max((term.nesting(rule) for term in self.origin.frontier), default=0)
+        return (rule in (None, self.origin.rule)) + max(
+            (term.nesting(rule) for term in self.origin.frontier), default=0
+        )
 
 
 Terms = Mapping[str, Term]
@@ -71,7 +77,13 @@ class Wiring:
         root = self._gate(evidence, {})
         while self._unwired:
             claim = self._unwired.pop()
-            self.circuit.inputs[self._claims[claim]] = [gate for gate in self._ways(claim) if gate != NEVER]
+            # Facts about real nodes were paid for when they were read.
+            budget, is_real = self.supports.budget, not any(term.origin for term in claim.terms)
+            if is_real or not budget.is_spent:
+                inputs = self.circuit.inputs[self._claims[claim]] = [
+                    gate for gate in self._ways(claim) if gate != NEVER
+                ]
+                budget.spend(0 if is_real else 1 + len(inputs))
         return root
 
     def _gate(self, evidence: e.Evidence, terms: Terms) -> Gate:
@@ -206,10 +218,15 @@ def _stand_ins(supports: Supports) -> dict[str, dict[Term, None]]:
 
 def _made_by(way: Way, supports: Supports, known: Mapping[str, Mapping[Term, None]]) -> Iterator[Term]:
     ground, bindings = way.ground, way.match.bindings
+    depth = supports.schema.inferences[ground.name].depth
     elements = (bindings[name] for name in ground.frontier)
     for frontier in product(*([*[Term(each)] * supports.is_real(each), *known.get(each, ())] for each in elements)):
         supports.budget.spend()
         if supports.budget.is_spent:
             return
-        if all(term.nesting(ground.name) < supports.grounds.nesting for term in frontier):
+        if any(term.nesting(None) >= _DEEPEST for term in frontier):
+            supports.budget.fell_short = True
+        elif all(
+            term.nesting(None if depth else ground.name) < (depth or supports.grounds.nesting) for term in frontier
+        ):
             yield from (Term(bindings[name], Origin(ground.name, name, frontier)) for name in ground.witnesses)
