@@ -52,7 +52,8 @@ def side_effects(work: Work, listed: int) -> results.SideEffects:
     """The asserted facts come first. Where the write may change such, each has its reason."""
     delta, effects, facts = work.whole.update(), work.effects, Facts(work.ledger, work.schema)
     shown, forced = _Portraits(work, work.options.forces or work.options.keep), {each.effect for each in effects.forced}
-    gained, lost = list(added(delta)), [effect for effect in removed(delta, effects) if effect not in forced]
+    gained = [each for each in added(delta) if isinstance(each, LinkRecord) or not _is_new_placeholder(each[0], delta)]
+    lost = [effect for effect in removed(delta, effects) if effect not in forced]
     kept = [_effect(fact, facts) for fact in effects.kept if facts.is_asserted(fact)]
     new, old = (
         [*(each.fact for each in effects.forced if each.is_added is side), *shown.placeholders(made=side)]
@@ -111,6 +112,11 @@ class _Portraits:
     def _node(self, node: NodeRecord) -> results.Node:
         state = node.state or self.work.whole.nodes.get(node) or NodeState(frozenset(), frozenset(), {})
         return describe.node_result(state, self.work.schema)
+
+
+def _is_new_placeholder(node: NodeRecord, delta: Delta) -> bool:
+    """It is listed once, with its labels."""
+    return node.has(PLACEHOLDER) and delta.nodes[node] is None
 
 
 def _effect(fact: Fact, facts: Facts) -> Effect:

@@ -97,7 +97,8 @@ def _forced(work: Work, audited: dict[str, o.Obligation], refusal: _Refusal) -> 
         if error.code != "evaluation" or not mistyped:
             raise
         return _ending_in(mistyped, error)
-    for trouble in (each for each in left if each.is_unwanted):
+    tolerated = [each for each in left if work.baseline.tolerates(each.identity, each.breach)]
+    for trouble in (*(each for each in left if each.is_unwanted), *work.mending.within_new_facts(tolerated)):
         refusal.add(trouble.name, trouble.breach, trouble)
     return found if len(work.ledger.log) == logged else _breaches(work, checker, audited)
 

@@ -195,3 +195,12 @@ def test_a_search_that_is_cut_short_says_so_and_is_still_minimal(kg, driver, mon
     off = {int(name[1:]) for name, labels in nodes(driver).items() if name[0] == "n" and "On" not in labels}
     assert "cut short" in done.notes[0] and done.ok
     assert {next(iter(cut)) for triple in triples if len(cut := off.intersection(triple)) == 1} == off
+
+
+def test_a_tolerated_violation_within_the_new_facts_is_a_refusal(kg):
+    load(kg, "a:A:B b:C")
+    kg.apply(text=f"{THING} CLASS A; CLASS B; DISJOINT A, B; CLASS C {{ name :: STRING NOT NULL }}", baseline=True)
+    with pytest.raises(kgguard.Rejected) as caught:
+        kg.revise("MATCH (n {id: 'a'}) SET n:A:B")
+    assert [violation.constraint for violation in caught.value.violations] == ["DISJOINT A, B"]
+    assert kg.revise("MATCH (n {id: 'a'}) SET n:A").summary.tolerated == 1

@@ -1,5 +1,6 @@
 """Values, facts and tables."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any
@@ -64,8 +65,11 @@ def fact_lines(sign: str, facts: Sequence[r.Fact], indent: str = "  ", *, reason
         return
     for subject, group in groupby(facts, key=lambda fact: fact.node if isinstance(fact, r.LabelFact) else None):
         if subject:
-            labels = (describe.name(fact.label) for fact in group if isinstance(fact, r.LabelFact))
-            yield [mark, f"{node(subject)} is {'no longer ' * (sign == '-')}{', '.join(labels)}"]
+            # Nodes without a key can look the same.
+            labels = Counter(describe.name(fact.label) for fact in group if isinstance(fact, r.LabelFact))
+            for nth in range(max(labels.values())):
+                own = (label for label, times in labels.items() if times > nth)
+                yield [mark, f"{node(subject)} is {'no longer ' * (sign == '-')}{', '.join(own)}"]
         else:
             for fact in group:
                 yield [mark, _fact(fact)]

@@ -63,6 +63,17 @@ class Mending:
             self._begin()
         return self._mend([*self._still_following(), *troubles], search, may_stay)
 
+    def within_new_facts(self, left: list[Trouble]) -> list[Trouble]:
+        """Those that only the preference for the new facts keeps from being mended."""
+        if not (left and self.policy.thorough and self.policy.prefer == "new"):
+            return []
+        policies = (replace(self.policy, prefer=prefer, incision=None) for prefer in ("none", "new"))
+        rounds = (
+            Round(self._work, policy, left, self._banned(cut.target for cut in self.cuts), ()) for policy in policies
+        )
+        with_all, with_old = (each.mendable() for each in rounds)
+        return [trouble for trouble in left if trouble in with_all and trouble not in with_old]
+
     @property
     def cuts(self) -> list[Cut]:
         return [cut for incision in self.incisions for cut in incision.cuts]

@@ -86,6 +86,10 @@ class Round:
         pricing.prepare([self._cuttable[gate] for gate in cluster.leaves] for cluster in clusters)
         return [each for cluster in clusters if (each := self._cheapest(cluster, pricing, alternatives))]
 
+    def mendable(self) -> set[Trouble]:
+        clusters = split(self._circuit, self._conflicts[: len(self._troubles)], self._cuttable)
+        return {self._troubles[position] for cluster in clusters for position in cluster.conflicts}
+
     def _lacks(self) -> list[Leaf]:
         pieces = (each for whole in self._evidence for each in e.pieces(whole))
         lacks = (Leaf(Kind.LACK, seen[each.variable], each.label) for each, seen in pieces if isinstance(each, e.Lacks))
