@@ -63,7 +63,7 @@ class Generator:
 
     def __init__(self, seed, *, equalities, unusual=False):
         self._random, self._equalities, self._unusual = random.Random(seed), equalities, unusual
-        self._rules = 0
+        self._rules, self._last_head = 0, ()
 
     def ontology(self):
         return next(filter(_is_accepted, iter(self.draft, None)))
@@ -92,7 +92,7 @@ class Generator:
         made = Ontology(ontology.below, ontology.mirrors, ontology.transitive, rules)
         return made if _is_accepted(made) else self.changed(ontology)
 
-    def changes(self, asserted):
+    def changes(self, ontology, asserted):
         """Of one transaction: each is +, - with a fact, or x with a node, which is deleted and made again bare."""
         pick, found = self._random, []
         for _ in range(pick.choice([1, 1, 2, 3])):
@@ -100,19 +100,30 @@ class Generator:
                 found.append(("x", pick.choice(NODES)))
             elif asserted and chance < 0.1 + len(asserted) / 25:
                 found.append(("-", pick.choice(sorted(asserted, key=str))))
+            elif ontology.rules and pick.random() < 0.7:
+                found += (("+", fact) for fact in self._instance(pick.choice(ontology.rules)))
             elif pick.random() < 0.5:
                 found.append(("+", (pick.choice(CLASSES + NEVER_INFERRED), pick.choice(NODES))))
             else:
                 found.append(("+", (pick.choice(RELATIONS), pick.choice(NODES), pick.choice(NODES))))
         return list({subject: (sign, subject) for sign, subject in found}.values())
 
+    def _instance(self, rule):
+        """Facts that make a rule fire, that meet its head, or that wait for a placeholder to be merged."""
+        pick = self._random
+        atoms = rule.body[1:] if rule.equal else rule.head if rule.new and pick.random() < 0.35 else rule.body
+        nodes = {name: pick.choice(NODES[:3] if name == "x" else NODES) for name in sorted(variables(atoms))}
+        return [(name, *map(nodes.get, terms)) for name, *terms in atoms]
+
     def _rule(self, kind):
         pick = self._random
         self._rules += 1
         name, together = f"{kind}_{self._rules}", self._unusual and pick.random() < 0.4
         if kind == "equal":
-            one, other = (pick.choice(RELATIONS),) * 2 if pick.random() < 0.7 else pick.sample(RELATIONS, 2)
-            way = pick.choice([1, 1, -1])
+            # Mostly y is where a head has put a new node.
+            ways = [(atom[0], 1 if atom[2] in "uv" else -1) for atom in self._last_head if len(atom) == 3]
+            one, way = pick.choice([*ways * 4, (pick.choice(RELATIONS), pick.choice([1, -1]))])
+            other = pick.choice([one, *RELATIONS])
             body = [(one, *("x", "y")[::way]), (other, *("x", "z")[::way])]
             body += [(pick.choice(CLASSES), pick.choice("xyz"))] * (pick.random() < 0.4)
             # With a <> b, one MATCH says the same as two.
@@ -123,7 +134,7 @@ class Generator:
         matched, absent = sorted(variables(body)), NEVER_INFERRED if pick.random() < 0.15 else None
         if kind == "plain":
             return Rule(name, body, self._atoms(matched, [], 1), absent=absent, together=together)
-        head = self._atoms(["u"], ["v", *matched], pick.choice([1, 2, 3]), eager=matched)
+        head = self._last_head = self._atoms(["u"], ["v", *matched], pick.choice([1, 2, 3]), eager=matched)
         depth = pick.randint(1, 3) if self._unusual and pick.random() < 0.5 else None
         return Rule(name, body, head, absent=absent, depth=depth, together=together)
 

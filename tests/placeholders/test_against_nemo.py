@@ -37,7 +37,7 @@ class History:
         if number % 6 == 5:
             print(ontology := self.generator.changed(ontology))
         else:
-            print(cypher(changes := self.generator.changes(asserted)), end=";\n\n")
+            print(cypher(changes := self.generator.changes(ontology, asserted)), end=";\n\n")
         removed = set()
         for sign, subject in changes:
             if sign == "x":
