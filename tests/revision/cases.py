@@ -7,6 +7,7 @@ import os
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from random import Random
+from traceback import format_exception
 
 import pytest
 from hypothesis import HealthCheck, Phase, given, settings
@@ -83,8 +84,8 @@ def for_all(generate, check, *, quick, suits=lambda case: True):
     if failures:
         kinds = {_kind(failure): (case, failure) for case, failure in failures}
         shown = (_reduced(check, suits, *each) for each in kinds.values())
-        reports = "\n\n".join(f"{case}\n{type(failure).__name__}: {failure}" for case, failure in shown)
-        raise pytest.fail.Exception(f"{len(failures)} failed, such as:\n\n{reports}") from failures[0][1]
+        reports = "\n".join(f"{case}\n{''.join(format_exception(failure, limit=-3))}" for case, failure in shown)
+        pytest.fail(f"{len(failures)} failed, such as:\n\n{reports}", pytrace=False)
 
 
 def _failure(check, case):
