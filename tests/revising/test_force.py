@@ -282,3 +282,23 @@ def test_a_least_count_costs_a_class_but_never_the_one_with_the_key(kg, driver):
     kg.run("CREATE (:Ward:Thing {id: 'a'})-[:HAS_GUARDIAN]->(:Thing {id: 'g'})<-[:HAS_GUARDIAN]-(:Ward {id: 'b'})")
     refused(kg, driver, unlink("b", "HAS_GUARDIAN", "g"), "must have exactly 1")
     assert shorts(force(kg, unlink("a", "HAS_GUARDIAN", "g")).removed) == ["a:Ward"]
+
+
+def test_a_label_is_not_added_if_another_added_one_implies_it(kg, driver):
+    kg.apply(text=f"{THING} CLASS Female; CLASS Girl IS Female; RELATION R TO Female; RELATION S TO Girl")
+    load(kg, "a b")
+    force(kg, f"{link('a', 'R', 'b')}; {link('a', 'S', 'b')}")
+    assert nodes(driver)["b"] == {"Thing", "Girl", "female"}
+
+
+def test_a_label_that_is_added_and_then_cut_does_not_come_back_unreported(kg, driver):
+    kg.apply(
+        text=f"""{THING} CLASS A IS D; CLASS C IS D; CLASS D; CLASS B; CLASS Z;
+        RELATION R IS T; RELATION S INVERSE OF T FROM Thing TO A | C; RELATION T FROM D TO B | D;
+        INFER back FOR (x:C) MATCH (x)-[:T|R*1..2]->(y) THEN (y)-[:R]->(x);
+        INFER lacks FOR (x:A) WHERE NOT EXISTS {{ (:C)-[:T]->(x) }} THEN (x:Z); CONSTRAINT never FORBID (:Z)-[:R]->()"""
+    )
+    load(kg, "a:B b:B:A:D c:A d", "c T a, b T b")
+    writes = link("a", "R", "b"), link("d", "T", "a"), unlink("c", "T", "a"), "MATCH (b {id: 'b'}) REMOVE b:A"
+    assert "a:C" in shorts(force(kg, ";".join(writes)).added)
+    assert nodes(driver)["a"] == {"Thing", "B", "C", "d"}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from kgguard.guard.effects import Forced
 from kgguard.guard.ledger import Ledger
 from kgguard.guard.records import Fact, LinkRecord, NodeRecord
 from kgguard.model import results
@@ -44,6 +45,11 @@ class Cut:
     cost: int
     _value: Any = None
     _links: list[tuple[LinkRecord, LinkState]] = field(default_factory=list)
+
+    def forced(self) -> Forced:
+        kind, record, name = self.target
+        effect = (record, name) if isinstance(record, NodeRecord) else record
+        return Forced(self.fact, kind is Kind.LACK, None if kind in (Kind.VALUE, Kind.LINK_VALUE) else effect)
 
     def make(self, ledger: Ledger, schema: Schema) -> None:
         kind, record, name = self.target

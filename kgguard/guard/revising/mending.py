@@ -5,22 +5,22 @@ cannot be mended, the cuts near it are a dead end, and all starts again without 
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from kgguard.guard.checks import Breach
 from kgguard.guard.delta import Delta
-from kgguard.guard.effects import Forced
 from kgguard.guard.facts import Facts
 from kgguard.guard.records import Fact, NodeRecord
 from kgguard.guard.revising.cuts import Cut, Target
+from kgguard.guard.revising.doubts import FEW, perhaps_needless
 from kgguard.guard.revising.planning import Incision, Round
 from kgguard.guard.revising.policy import Policy
 from kgguard.guard.revising.troubles import Search, Trouble
 from kgguard.guard.tolerance import Baseline, entry_for
 from kgguard.model import limits
-from kgguard.revision.circuits import Kind, Leaf
+from kgguard.revision.circuits import Kind
 
 if TYPE_CHECKING:
     from kgguard.guard.work import Work
@@ -28,8 +28,6 @@ if TYPE_CHECKING:
 Breaches = Callable[[], Iterable[tuple[str, Breach]]]
 _NOT_LEAST = "The search for the cheapest incision was cut short. This one is minimal, but another may cost less."
 _ATTEMPTS = 25
-_FEW = 50
-"""Among more incisions than this, only those near a cut that was taken back are tried again."""
 
 
 class Mending:
@@ -117,8 +115,10 @@ class Mending:
                 break
             dead_ends |= dict.fromkeys(blamed)
             self._rewind()
+        _drop_undone(self.incisions[self._earlier :])
         if not (new or self.policy.incision) and all(map(may_stay, left)):
             self._take_back_needless(search, _baseline_of(left), delta.update())
+        self.incisions = [each for each in self.incisions if each.cuts]
         self._report()
         self._end = self._position
         return [replace(each, is_new=each in new) for each in left if each.fact is None]
@@ -127,7 +127,7 @@ class Mending:
         effects = self._work.effects
         following = (trouble.fact for trouble in self._still_following() if trouble.fact)
         effects.denied = {fact: cause for fact in following if (cause := effects.added.get(fact))}
-        effects.forced = list(_net(self.incisions))
+        effects.forced = [cut.forced() for cut in self.cuts]
         if not all(each.is_least for each in self.incisions) and _NOT_LEAST not in self._work.notes:
             self._work.notes.append(_NOT_LEAST)
         # What the write removed was put back for a moment, and its going is no side effect.
@@ -167,7 +167,8 @@ class Mending:
     def _take_back_needless(self, search: Search | None, left: Baseline, delta: Delta) -> None:
         """Taking one back can make others needless: those that followed from it."""
         incisions = self.incisions[self._earlier :]
-        doubted = list(self._doubted(incisions, delta))
+        tolerated = set() if self.policy.thorough else {entry.obligation for entry in self._work.baseline.entries}
+        doubted = list(perhaps_needless(incisions, delta, tolerated))
         while doubted:
             freed: set[NodeRecord] = set()
             for incision in doubted:
@@ -175,28 +176,7 @@ class Mending:
                     if self._can_go_back(cut, search, left):
                         incision.cuts.remove(cut)
                         freed.update(cut.target.nodes)
-            doubted = [each for each in incisions if freed and (len(incisions) < _FEW or _touches(each, freed))]
-        self.incisions = [each for each in self.incisions if each.cuts]
-
-    def _doubted(self, incisions: list[Incision], delta: Delta) -> Iterator[Incision]:
-        """An incision is least for its cluster, unless other cuts, or the baseline, have changed what it needs."""
-        cut_by: dict[Leaf, Incision] = {cut.target.leaf: each for each in incisions for cut in each.cuts}
-        gained = {
-            label
-            for node, before in delta.nodes.items()
-            if node.state
-            for label in node.state.labels - (before.labels if before else set())
-        }
-        gained.update(link_type for link_type in delta.links if any(delta.added(link_type)))
-        tolerated = set() if self.policy.thorough else {entry.obligation for entry in self._work.baseline.entries}
-        for incision in incisions:
-            if (
-                not incision.is_least
-                or any(cut_by.get(leaf, incision) is not incision for leaf in incision.leaves)
-                or any(len(cut_by) > 1 if each.names is None else each.names & gained for each in incision.absences)
-                or any(trouble.identity in tolerated for trouble in incision.troubles)
-            ):
-                yield incision
+            doubted = [each for each in incisions if freed and (len(incisions) < FEW or _touches(each, freed))]
 
     def _can_go_back(self, cut: Cut, search: Search | None, left: Baseline) -> bool:
         work, position = self._work, self._position
@@ -210,18 +190,12 @@ class Mending:
         return False
 
 
-def _net(incisions: list[Incision]) -> Iterator[Forced]:
-    """Without the labels that were added and then cut."""
-    labels = Counter(
-        cut.target[1:] for each in incisions for cut in each.cuts if cut.target.kind in (Kind.LABEL, Kind.LACK)
-    )
+def _drop_undone(incisions: list[Incision]) -> None:
+    """A label that was added and then cut is neither."""
+    cuts = (cut.target for incision in incisions for cut in incision.cuts)
+    labels = Counter(target[1:] for target in cuts if target.kind in (Kind.LABEL, Kind.LACK))
     for incision in incisions:
-        for cut in incision.cuts:
-            kind, record, name = cut.target
-            if labels[record, name] < 2 or kind is Kind.VALUE:
-                effect = (record, name) if isinstance(record, NodeRecord) else record
-                is_value = kind in (Kind.VALUE, Kind.LINK_VALUE)
-                yield Forced(cut.fact, kind is Kind.LACK, None if is_value else effect)
+        incision.cuts = [cut for cut in incision.cuts if cut.target.kind is Kind.VALUE or labels[cut.target[1:]] < 2]
 
 
 def _touches(incision: Incision, nodes: set[NodeRecord]) -> bool:
