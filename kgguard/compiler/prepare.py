@@ -51,7 +51,7 @@ def shielded(tree: AnySyntax) -> AnySyntax:
     return rewrite(tree, _shield)
 
 
-def with_indexed_classes(body: f.Body, schema: Schema) -> f.Body:
+def with_indexed_classes(body: AnySyntax, schema: Schema) -> AnySyntax:
     """An index on Person(id) does not serve (:Girl {id: …}), so this adds the class that declares the key.
 
     It is right only on a graph whose inferences are complete.

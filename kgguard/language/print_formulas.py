@@ -213,4 +213,5 @@ def _subquery(tree: f.Subquery) -> str:
             for number, result in enumerate(tree.results)
         )
         text += f" RETURN {'DISTINCT ' * tree.distinct}{', '.join(columns)}"
+        text += "" if tree.limit is None else f" LIMIT {tree.limit}"
     return f"{tree.kind} {{ {'MATCH ' if tree.results or len(tree.body.matches) > 1 else ''}{text} }}"

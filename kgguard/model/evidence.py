@@ -80,6 +80,7 @@ class Need:
     least: int
     parts: tuple[Evidence, ...]
     counted: bool = False
+    cut_short: bool = False
 
 
 @dataclass(frozen=True, slots=True)

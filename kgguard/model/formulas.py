@@ -175,12 +175,16 @@ class Reduce(Syntax):
 
 @dataclass(frozen=True)
 class Subquery(Syntax):
-    """EXISTS, COUNT or COLLECT. `results` are what COLLECT gathers, or what COUNT counts the distinct values of."""
+    """EXISTS, COUNT or COLLECT. `results` are what COLLECT gathers, or what COUNT counts the distinct values of.
+
+    Only kgguard's own statements have a `limit`.
+    """
 
     kind: str
     body: Body
     results: tuple[Expression, ...] = ()
     distinct: bool = False
+    limit: int | None = None
 
 
 Expression = (

@@ -54,7 +54,7 @@ class Grounds:
                     (self._by_steps(each), origin_name(each))
                 )
         for inference in schema.inferences.values():
-            for head, ground in (*_of_heads(inference), *_of_equalities(inference)):
+            for head, ground in (*_of_heads(inference, schema), *_of_equalities(inference)):
                 self.deductions.setdefault(self._direct(head), []).append(ground)
         for each in every:
             if isinstance(each, Transitivity):
@@ -94,13 +94,13 @@ def grounds_of(schema: Schema) -> Grounds:
     return Grounds(schema)
 
 
-def _of_heads(inference: Inference) -> Iterator[tuple[Predicate, Ground]]:
+def _of_heads(inference: Inference, schema: Schema) -> Iterator[tuple[Predicate, Ground]]:
     body = prepared(inference.body)
     for predicate, given in dict.fromkeys(plain_atoms(inference)):
-        yield predicate, Ground(inference.name, EvidenceStatement(body, given))
+        yield predicate, Ground(inference.name, EvidenceStatement(body, given, (), schema))
     for part in existences(inference):
         for predicate, given in part.atoms:
-            statement = EvidenceStatement(body, given, part.pattern.matches)
+            statement = EvidenceStatement(body, given, part.pattern.matches, schema)
             yield predicate, Ground(inference.name, statement, part.new, part.frontier)
 
 

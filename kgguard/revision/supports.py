@@ -12,7 +12,7 @@ from kgguard.compiler.evidence import EvidenceStatement
 from kgguard.compiler.evidence.statements import GIVEN
 from kgguard.model.derivations import Implication, Predicate
 from kgguard.model.errors import CypherError, InputError
-from kgguard.model.evidence import Evidence, Holds, Matched, each_of, pieces
+from kgguard.model.evidence import Evidence, Holds, Matched, Need, each_of, pieces
 from kgguard.model.reads import Signal
 from kgguard.model.reserved import PLACEHOLDER, UNGUARDED_LABELS
 from kgguard.model.schema import Schema
@@ -26,6 +26,7 @@ from kgguard.store.head import Run
 Elements = tuple[str, ...]
 Goal = tuple[Predicate, Elements]
 _SAMPLE, _MATCHES_PER_GOAL = 1_000, 5
+_DENSE = 200
 
 
 class Way(NamedTuple):
@@ -34,9 +35,13 @@ class Way(NamedTuple):
 
 
 class Supports:
-    """When the budget runs out it stops reading, and has some of the ways."""
+    """When the budget runs out it stops reading, and has some of the ways.
 
-    def __init__(self, run: Run, schema: Schema, budget: Budget) -> None:
+    If it reads `nearby`, it also leaves out the ways that start at a dense node or follow long paths.
+    """
+
+    def __init__(self, run: Run, schema: Schema, budget: Budget, *, nearby: bool = False) -> None:
+        self._nearby = nearby
         self.grounds = grounds_of(schema)
         self.schema = schema
         self.budget = budget
@@ -54,6 +59,9 @@ class Supports:
 
         A match costs a step for each of its facts. A sample tells how many that is, before many long paths are fetched.
         """
+        if self._nearby:
+            dense = lookups.denser_than(self._run, [each for row in given for each in row], _DENSE)
+            given = [] if statement.has_chains else [row for row in given if dense.isdisjoint(row)]
         if self.budget.is_spent or (statement.given and not given):
             return []
         values = {**(parameters or {}), GIVEN: [list(each) for each in given]}
@@ -61,7 +69,9 @@ class Supports:
         def fetch(most: int) -> tuple[list[tuple[Elements, Matched]], int, bool]:
             rows = self._run(f"{statement.text}\nLIMIT $_kg_most", {**values, "_kg_most": most + 1}).rows
             found = [statement.read(row) for row in rows[:most]]
-            facts = sum(isinstance(piece, Holds) for _, match in found for piece, _ in pieces(match))
+            parts = [piece for _, match in found for piece, _ in pieces(match)]
+            self.budget.fell_short |= any(isinstance(piece, Need) and piece.cut_short for piece in parts)
+            facts = sum(isinstance(piece, Holds) for piece in parts)
             return found, max(facts, len(found)), len(rows) > most
 
         room = max(self.budget.total // 2, 1)

@@ -61,6 +61,11 @@ def all_links(database: Database) -> Iterator[LinkImage]:
     return (link_image(row[0]) for row in rows)
 
 
+def denser_than(run: Run, elements: Sequence[str], degree: int) -> set[str]:
+    found = f"MATCH (n) WHERE elementId(n) = item AND COUNT {{ (n)--() }} > {degree:d}"
+    return set(_collected(run, found, "item", elements))
+
+
 def is_in_use(run: Run, kind: str, name: str) -> bool:
     """Whether a `label` or a `type` is."""
     listing = "db.labels() YIELD label" if kind == "label" else "db.relationshipTypes() YIELD relationshipType"

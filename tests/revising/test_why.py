@@ -174,3 +174,11 @@ def test_a_pattern_may_use_the_undeclared_names_that_the_data_has(family, driver
     family.revise("", unwanted=pattern)
     with pytest.raises(kgguard.InputError, match="is not declared"):
         family.why(pattern)
+
+
+def test_a_subquery_with_exponentially_many_paths_is_cut_short(family):
+    ladder(family, 30)
+    family.run("CLASS Deep; INFER deep FOR (n:Girl) WHERE EXISTS { (n)-[:PART_OF*]->() } THEN (n:Deep)")
+    family.run("MATCH (n {id: 'n0'}) SET n:Girl")
+    why = family.why("(:Deep)")
+    assert why.holds and why.stopped and not why.complete

@@ -11,6 +11,7 @@ from kgguard.compiler.evidence.probes import (
     Probe,
     Scope,
     fixed,
+    has_chains,
     hop_column,
     only_if,
     steps_along,
@@ -38,6 +39,8 @@ _COMPARE = {
 _SWAPPED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _NEGATED = {"=": "<>", "<>": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 _PREFIX = "_kg_part_"
+_MOST_PATHS = 2_000
+"""A subquery can have exponentially many, and Neo4j would gather them all before any budget counts them."""
 
 
 class Prober:
@@ -126,7 +129,7 @@ class Prober:
         """Reads as a need for all its matches. Those that a DISTINCT does not tell apart are one."""
         counted = subquery.kind != "EXISTS"
         body, match = self.body(subquery.body, replace(scope, nested=True), counted=counted)
-        inner = _widened(scope, *body.matches)
+        inner, limit = _widened(scope, *body.matches), _MOST_PATHS if has_chains(body) else None
         keys = [
             t.call("elementId", each) if isinstance(each, f.Variable) and each.name in inner.nodes else each
             for each in (subquery.results if subquery.distinct else ())
@@ -136,9 +139,9 @@ class Prober:
             groups: dict[object, list[Evidence]] = {}
             for number, (key, value) in enumerate(rows):
                 groups.setdefault(repr(key) if keys else number, []).append(match.read(value))
-            return Need(len(groups), tuple(any_of(*group) for group in groups.values()), counted)
+            return Need(len(groups), tuple(any_of(*group) for group in groups.values()), counted, len(rows) == limit)
 
-        return Probe(f.Subquery("COLLECT", body, (t.listed((t.listed(keys), match.column)),)), read)
+        return Probe(f.Subquery("COLLECT", body, (t.listed((t.listed(keys), match.column)),), limit=limit), read)
 
     def _count(self, comparison: f.Binary, wanted: Wanted, scope: Scope) -> Probe:
         counting, bound = comparison.left, comparison.right

@@ -9,6 +9,9 @@ from kgguard.compiler import tree as t
 from kgguard.model import formulas as f
 from kgguard.model.evidence import Evidence, Holds, Itself, Same, each_of
 from kgguard.model.reads import Signal
+from kgguard.model.syntax import walk
+
+_FEW_STEPS = 3
 
 
 class Probe(NamedTuple):
@@ -44,6 +47,12 @@ def together(probes: Sequence[Probe], join: Callable[..., Evidence] = each_of) -
         return join(*(probe.read(value) for probe, value in zip(probes, values, strict=True) if value is not None))
 
     return Probe(t.listed(probe.column for probe in probes), read)
+
+
+def has_chains(body: f.Body) -> bool:
+    """Whether it has paths of more than a few steps, anywhere."""
+    lengths = (part.length for part in walk(body) if isinstance(part, f.LinkPattern) and part.length)
+    return any(length.high is None or length.high > _FEW_STEPS for length in lengths)
 
 
 def hop_column(link: str) -> f.Expression:

@@ -7,7 +7,7 @@ from typing import Any
 
 from kgguard.compiler import tree as t
 from kgguard.compiler.evidence.conditions import Prober
-from kgguard.compiler.evidence.probes import Probe, Scope
+from kgguard.compiler.evidence.probes import Probe, Scope, has_chains
 from kgguard.compiler.prepare import with_indexed_classes
 from kgguard.model import formulas as f
 from kgguard.model.evidence import Matched
@@ -37,10 +37,16 @@ class EvidenceStatement:
             clauses += (t.seek(name, f.Index(item, f.Literal(index))) for index, name in enumerate(self.given))
             clauses.append(t.With([item.name, *dict.fromkeys(self.given)], distinct=True))
         body, probe = self._probed
-        body = with_indexed_classes(body, self.indexed_by) if self.indexed_by else body
+        column = probe.column
+        if self.indexed_by:
+            body, column = with_indexed_classes(body, self.indexed_by), with_indexed_classes(column, self.indexed_by)
         around = t.listed(t.call("elementId", name) for name in self._around)
-        columns = [(item if self.given else t.listed(()), "given"), (around, "around"), (probe.column, "evidence")]
+        columns = [(item if self.given else t.listed(()), "given"), (around, "around"), (column, "evidence")]
         return t.statement([*clauses, *self.context, *body.matches, t.Return(columns)])
+
+    @cached_property
+    def has_chains(self) -> bool:
+        return has_chains(self.body)
 
     def read(self, row: Sequence[Any]) -> tuple[tuple[str, ...], Matched]:
         """The given element ids, and the evidence of one match."""

@@ -156,7 +156,7 @@ def _elements(breach: Breach) -> Elements:
 
 @lru_cache(maxsize=256)
 def _violating(compiled: CompiledConstraint) -> EvidenceStatement:
-    return EvidenceStatement(compiled.violating, tuple(compiled.violating.node_variables()))
+    return EvidenceStatement(compiled.violating, tuple(compiled.violating.node_variables()), (), compiled.schema)
 
 
 @lru_cache(maxsize=256)
