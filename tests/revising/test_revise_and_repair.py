@@ -204,3 +204,9 @@ def test_a_tolerated_violation_within_the_new_facts_is_a_refusal(kg):
         kg.revise("MATCH (n {id: 'a'}) SET n:A:B")
     assert [violation.constraint for violation in caught.value.violations] == ["DISJOINT A, B"]
     assert kg.revise("MATCH (n {id: 'a'}) SET n:A").summary.tolerated == 1
+
+
+def test_the_weight_of_a_class_is_not_that_of_its_members_values(kg):
+    kg.apply(text=f"{THING} CLASS A {{ n :: INTEGER }}")
+    kg.run("CREATE (:Thing:A {id: 'a', n: 2})")
+    assert shorts(kg.revise("", unwanted="(:A {n: 2})", weights={"A": 5}).side_effects.removed) == ["a.n"]

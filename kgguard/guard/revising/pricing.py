@@ -53,11 +53,9 @@ class Pricing:
         if leaf.kind is Kind.LACK:
             return 0
         policy, schema, image = self.sparing.policy, self.sparing.program.schema, self._image(leaf)
-        if isinstance(image, LinkImage):
-            names = list(schema.attribute_owners(image.type))
-        else:
-            labels = [leaf.name] if leaf.kind is Kind.LABEL else sorted(image.state.labels - image.state.inferred)
-            names = [above for label in labels for above in schema.superclasses(label)]
+        names = schema.superclasses(leaf.name) if leaf.kind is Kind.LABEL else ()
+        if leaf.kind is Kind.LINK and isinstance(image, LinkImage):
+            names = schema.attribute_owners(image.type)
         author = self._origins[leaf].author if policy.authors else None
         weight = policy.weight(names) * policy.authors.get(author or "", 1)
         return round((weight + self._dependants.get(leaf, 0)) * UNIT)
