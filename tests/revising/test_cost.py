@@ -13,7 +13,7 @@ CREATE (:Male {id: 3 * n})-[:HAS_FATHER]->(:Male {id: 3 * n + 1})-[:HAS_FATHER]-
 PAIR = "MATCH (a:Person {id: 0}), (b:Person {id: 2})"
 
 
-def test_cost_is_the_same_on_a_graph_ten_times_larger(kg, monkeypatch):
+def test_cost_is_the_same_on_a_graph_ten_times_larger(kg, driver, monkeypatch):
     monkeypatch.setattr(Database, "read", lambda self, *arguments: self.run(*arguments))
 
     def force(text):
@@ -29,6 +29,8 @@ def test_cost_is_the_same_on_a_graph_ten_times_larger(kg, monkeypatch):
     costs = []
     for first, last in ((0, 299), (300, 2999)):
         kg.run(FAMILIES, {"first": first, "last": last})
+        # Otherwise Neo4j may keep the plans that it made for the empty graph.
+        driver.execute_query("CALL db.prepareForReplanning()")
         for task in tasks:
             task()
         costs.append([cost_of(task) for task in tasks])
