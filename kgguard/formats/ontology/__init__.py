@@ -1,0 +1,1 @@
+"""RDFS, OWL and SHACL to declarations, and back."""

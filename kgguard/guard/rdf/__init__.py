@@ -1,0 +1,1 @@
+"""RDF into and out of the guarded graph."""
