@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import re
 import zlib
 from os import PathLike, fspath
 from pathlib import Path
@@ -20,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_DECLARED = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["']((?![Uu][Tt][Ff])[A-Za-z][\w.-]*)["']""")
 _NOT_TEXT = ((b"PK\x03\x04", "a zip archive or a workbook"), (b"\xd0\xcf\x11\xe0", "a workbook"), (b"%PDF-", "a PDF"))
 
 
@@ -43,13 +45,30 @@ def read_text(file: File, *, encoding: str | None = None, fix: str) -> Text:
     return Text(name, _decoded(name, _read_bytes(name), encoding, fix))
 
 
+def read_verbatim(file: File, *, encoding: str | None = None, fix: str) -> Source:
+    """For formats whose strings may hold any character, so line ends and NUL stay. XML may name its own encoding."""
+    name = fspath(file)
+    raw = _read_bytes(name)
+    if encoding is None and (declared := _DECLARED.match(raw)):
+        encoding = declared[1].decode()
+    return Source(name, _characters(name, raw, encoding, fix))
+
+
 def _decoded(name: str, raw: bytes, encoding: str | None, fix: str) -> str:
+    content = _characters(name, raw, encoding, fix)
+    if (at := content.find("\0")) >= 0:
+        line = content.count("\n", 0, at) + 1
+        raise InputError("bad-encoding", f"{name}:{line}: This is not text: it holds a NUL character.", hint=fix)
+    return content
+
+
+def _characters(name: str, raw: bytes, encoding: str | None, fix: str) -> str:
     for start, kind in _NOT_TEXT:
         if raw.startswith(start):
             raise InputError("unsupported", f"{name} is {kind}, not text.", hint="Save it as text, such as CSV.")
     encoding = next((marked for mark, marked in _MARKS if raw.startswith(mark)), encoding or _unmarked(raw))
     try:
-        content = raw.decode(encoding)
+        return raw.decode(encoding)
     except LookupError:
         raise InputError("bad-option", f"There is no encoding {encoding}.", hint="Try utf-8 or cp1252.") from None
     except UnicodeDecodeError as failure:
@@ -58,10 +77,6 @@ def _decoded(name: str, raw: bytes, encoding: str | None, fix: str) -> str:
         raise InputError(
             "bad-encoding", f"{name}:{line}: This line is not in the encoding {called}.", hint=fix
         ) from None
-    if (at := content.find("\0")) >= 0:
-        line = content.count("\n", 0, at) + 1
-        raise InputError("bad-encoding", f"{name}:{line}: This is not text: it holds a NUL character.", hint=fix)
-    return content
 
 
 def _read_bytes(name: str) -> bytes:
