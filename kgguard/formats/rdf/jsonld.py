@@ -18,19 +18,7 @@ from kgguard.model.source import Source
 _DEEPEST = 200
 _TOKEN = re.compile(r'(?P<text>"(?:[^"\\]++|\\.)*+")(?P<colon>\s*+:)?|[\[\]{}]|[^\s,:"\[\]{}]++', re.DOTALL)
 _KEYWORD_LIKE = re.compile(r"@[A-Za-z]+")
-_KEYWORDS = {
-    "@id",
-    "@type",
-    "@value",
-    "@language",
-    "@list",
-    "@set",
-    "@graph",
-    "@reverse",
-    "@included",
-    "@nest",
-    "@none",
-}
+_KEYWORD = re.compile("@(id|type|value|language|list|set|graph|reverse|included|nest|none)")
 _NO_IRI = "JSON-LD key that stands for no IRI"
 
 
@@ -41,7 +29,7 @@ def read_jsonld(source: Source, base: str | None) -> Parsed:
         quads = list(parser)
     except (SyntaxError, MemoryError) as failure:
         raise _refusal(failure, source, base) from None
-    dropped = list(_unread(document, set(), is_top=True))
+    dropped = list(_unread(document, {}, is_top=True))
     graphs = dict.fromkeys(quad.graph_name for quad in quads if quad.graph_name != pyoxigraph.DefaultGraph())
     dropped += [("name of a graph", str(graph) if isinstance(graph, NamedNode) else "[]") for graph in graphs]
     # Without its checks, the parser gives the statements that it drops otherwise, and language tags as they are spelt.
@@ -67,11 +55,40 @@ def _json(source: Source) -> Any:
             raise exceeded("levels of nesting", _DEEPEST, at=place(source, token.start()))
         if token["text"] == '"@direction"' and not re.match(r"\s*null", source.text[token.end() : token.end() + 80]):
             raise too_new("The direction of a text", place(source, token.start(), len(token["text"])))
+
+    def checked(members: dict[str, Any]) -> dict[str, Any]:
+        if any(map(_is_chained, _contexts_of(members))):
+            at = place(source, max(source.text.find('"@context"'), 0))
+            raise exceeded("terms that are defined by one another", _DEEPEST, at=at)
+        return members
+
     try:
-        return json.loads(source.text, parse_int=str, parse_float=str)
+        return json.loads(source.text, parse_int=str, parse_float=str, object_hook=checked)
     except json.JSONDecodeError as failure:
         reason = failure.msg.removesuffix(" at").removesuffix(" starting")
         raise malformed(f"This is not JSON: {reason[0].lower()}{reason[1:]}", place(source, failure.pos)) from None
+
+
+def _contexts_of(node: dict[str, Any]) -> list[dict[str, Any]]:
+    given = node.get("@context")
+    return [each for each in (given if isinstance(given, list) else [given]) if isinstance(each, dict)]
+
+
+def _is_chained(context: dict[str, Any]) -> bool:
+    """The parser follows such a chain by recursion, and a long one would end the process."""
+
+    def needs(term: str) -> set[str]:
+        meaning = context[term]
+        used = [term, *(meaning.values() if isinstance(meaning, dict) else [meaning])]
+        return {name for each in used if isinstance(each, str) for name in (each, each.partition(":")[0])} - {term}
+
+    needed = set(context)
+    for _ in range(_DEEPEST):
+        before, needed = needed, {other for term in needed for other in needs(term) if other in context}
+        if needed == before:
+            break
+    # What is left lies on a cycle, or at the end of a long chain.
+    return len(needed) > _DEEPEST or needed != before
 
 
 def _faults(quad: Quad) -> Iterator[tuple[str, str]]:
@@ -87,30 +104,25 @@ def _faults(quad: Quad) -> Iterator[tuple[str, str]]:
         yield "JSON-LD value with an ill-formed language tag", tag
 
 
-def _unread(value: Any, nulled: set[str], *, is_top: bool) -> Iterator[tuple[str, str]]:
-    """What leaves no trace even without the parser's checks. `nulled` are the terms that a context sets to null."""
+def _unread(value: Any, terms: dict[str, Any], *, is_top: bool) -> Iterator[tuple[str, str]]:
+    """What leaves no trace even without the parser's checks. `terms` are those of the contexts around the value."""
     if isinstance(value, list):
         for item in value:
-            yield from _unread(item, nulled, is_top=is_top)
+            yield from _unread(item, terms, is_top=is_top)
     elif not isinstance(value, dict) or "@value" in value or (is_top and value.keys() - {"@context"} == {"@id"}):
         if is_top and value is not None:
             yield "JSON-LD value or node that is in no statement", json.dumps(value, ensure_ascii=False)
     else:
-        contexts = value.get("@context")
-        for context in contexts if isinstance(contexts, list) else [contexts]:
-            if isinstance(context, dict):
-                nulled = (nulled - context.keys()) | {term for term, meaning in context.items() if _is_null(meaning)}
+        for context in _contexts_of(value):
+            terms = terms | context
         for key, inner in value.items():
-            if key == "@context":
+            meaning = given if isinstance(given := terms.get(key, {}), dict) else {"@id": given}
+            if key == "@context" or meaning.get("@type") == "@json":
                 continue
-            if key in nulled or (_KEYWORD_LIKE.fullmatch(key) and key not in _KEYWORDS):
+            if meaning.get("@id", key) is None or (_KEYWORD_LIKE.fullmatch(key) and not _KEYWORD.fullmatch(key)):
                 yield _NO_IRI, key
             else:
-                yield from _unread(inner, nulled, is_top=key == "@graph" or (is_top and key in ("@list", "@set")))
-
-
-def _is_null(meaning: Any) -> bool:
-    return meaning is None or (isinstance(meaning, dict) and meaning.get("@id", "") is None)
+                yield from _unread(inner, terms, is_top=key == "@graph" or (is_top and key in ("@list", "@set")))
 
 
 def _respelt(triple: Triple, spelt: dict[tuple[str, str], str]) -> Triple:

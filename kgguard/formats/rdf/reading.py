@@ -17,7 +17,7 @@ from kgguard.formats.text import File, read_verbatim
 from kgguard.model.errors import InputError, suggest
 from kgguard.model.source import Source
 
-_XML = re.compile(r"\s*<([?!]|[\w.:-]+\s)")
+_XML = re.compile(r"\s*<([?!]|[\w.:-]+\s|[\w.-]+/?>.*</[\w.-]+>\s*\Z)", re.DOTALL)
 _JSON = re.compile(r'\s*(\[\s*)?\{\s*"')
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -82,6 +82,8 @@ def _parsed(source: Source, format: str, base: str | None, prefixes: Mapping[str
 def _format_in(source: Source) -> str:
     """Ontologies are published as .owl or .rdf in any syntax, so there the content decides."""
     named = format_of(source.name)
+    if named and not source.text.strip():
+        return named
     if named == "jsonld" or _JSON.match(source.text):
         return "jsonld"
     return "rdfxml" if _XML.match(source.text) else "nt" if named == "nt" else "turtle"
