@@ -25,12 +25,13 @@ _MARKED = f"{TAGGED}|{TYPED.removeprefix('(?s)')}"
 _IN_A_LANGUAGE = rf"{TAGGED}|.*\^\^@[a-zA-Z]+(-[a-zA-Z0-9]+)*"
 _NARROW_INTEGER = ".*(Integer|[iI]nt|[lL]ong|[sS]hort|[bB]yte)"
 _ANY_INTEGER = ".*([iI]nt(eger)?|[lL]ong|[sS]hort|[bB]yte)"
+_AMBIGUOUS = "text@en"
 _BINARY = ".*(double|float)"
 
 
 def ending(datatype: str) -> str:
     """Of a string that names its datatype."""
-    return as_text(Literal("^^", datatype)).removeprefix("^^")
+    return as_text(Literal(_AMBIGUOUS, datatype)).removeprefix(_AMBIGUOUS)
 
 
 def before_type(text: str) -> str:
