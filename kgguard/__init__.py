@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from kgguard.compiler.listing import Compiled
     from kgguard.connection import Connection, connect
+    from kgguard.guard.exporting.results import Exported
     from kgguard.guard.transaction import Transaction
     from kgguard.history import Diff, Finding, Findings, Log
     from kgguard.model.errors import BudgetExceeded, CypherError, Error, InputError, Unavailable
     from kgguard.model.limits import Limits
+    from kgguard.model.rdf_results import Imported, Translation, Updated
     from kgguard.model.results import Audit, Link, Node, Outcome, Path, Rejected, Rows, Violation
-    from kgguard.offline import compile, prove
+    from kgguard.offline import compile, prove, translate
     from kgguard.project import init
     from kgguard.prover import Proofs, Verdict
     from kgguard.revision.results import Explanation, Repair
@@ -29,8 +31,10 @@ __all__ = [
     "Diff",
     "Error",
     "Explanation",
+    "Exported",
     "Finding",
     "Findings",
+    "Imported",
     "InputError",
     "Limits",
     "Link",
@@ -43,25 +47,30 @@ __all__ = [
     "Repair",
     "Rows",
     "Transaction",
+    "Translation",
     "Unavailable",
+    "Updated",
     "Verdict",
     "Violation",
     "compile",
     "connect",
     "init",
     "prove",
+    "translate",
     "wrap",
 ]
 
 _MODULES = {
     "compiler.listing": ("Compiled",),
     "connection": ("Connection", "connect"),
+    "guard.exporting.results": ("Exported",),
     "guard.transaction": ("Transaction",),
     "history": ("Diff", "Finding", "Findings", "Log"),
     "model.errors": ("BudgetExceeded", "CypherError", "Error", "InputError", "Unavailable"),
     "model.limits": ("Limits",),
+    "model.rdf_results": ("Imported", "Translation", "Updated"),
     "model.results": ("Audit", "Link", "Node", "Outcome", "Path", "Rejected", "Rows", "Violation"),
-    "offline": ("compile", "prove"),
+    "offline": ("compile", "prove", "translate"),
     "project": ("init",),
     "prover": ("Proofs", "Verdict"),
     "revision.results": ("Explanation", "Repair"),

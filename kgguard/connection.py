@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from types import TracebackType
-from typing import Any, Self, Unpack
+from typing import IO, Any, Self, Unpack
 
 from kgguard import history
 from kgguard.formats.tables import read_table
@@ -13,6 +13,7 @@ from kgguard.guard.audit import audit
 from kgguard.guard.bulk import collector_paused
 from kgguard.guard.detaching import detach
 from kgguard.guard.engine import Engine
+from kgguard.guard.exporting.results import Exported
 from kgguard.guard.importing import Import
 from kgguard.guard.options import Options, WriteOptions
 from kgguard.guard.revising import commands as revising
@@ -22,10 +23,11 @@ from kgguard.guard.transaction import STATEMENT, Transaction
 from kgguard.guard.work import Settings, Work
 from kgguard.model.errors import InputError
 from kgguard.model.limits import Limits
+from kgguard.model.rdf_results import Imported
 from kgguard.model.results import LISTED, Audit, Detached, Outcome, Rows, StoredSchema
 from kgguard.model.source import Source
 from kgguard.model.versions import VersionName
-from kgguard.offline import read_schema
+from kgguard.offline import read_documents, read_schema
 from kgguard.project.drafting import draft
 from kgguard.revision.results import Explanation, Repair
 from kgguard.settings import Neo4jSettings
@@ -130,6 +132,46 @@ class Connection:
         request = Import(self._engine, WriteOptions(**options), as_class, links or {}, sync, each, batch, progress)
         with collector_paused():
             return request.run([read_table(file, delimiter=delimiter, encoding=encoding) for file in files])
+
+    def import_rdf(
+        self,
+        *files: File,
+        text: str | None = None,
+        format: str | None = None,
+        base: str | None = None,
+        encoding: str | None = None,
+        domains: str | None = None,
+        strict: bool = False,
+        sync: bool = False,
+        **options: Unpack[Options],
+    ) -> Imported:
+        """Takes in the ontology, the shapes and the data of RDF files, or of a text.
+
+        `domains` is `require`, the default for new terms, or `infer`. `strict` refuses what cannot be taken over.
+        With `sync` the files are a new release, and what they no longer say is removed.
+        """
+        from kgguard.guard.rdf.importing import RdfImport
+
+        settled = WriteOptions(**options)
+        with collector_paused():
+            documents = read_documents(files, text, format, base, encoding)
+            return RdfImport(documents, domains, strict, sync).run(self._engine, settled)
+
+    def export(
+        self,
+        file: File | IO[bytes] | None = None,
+        *,
+        format: str | None = None,
+        inferred: bool = False,
+        base: str | None = None,
+    ) -> Exported:
+        """Writes one version of the graph and its schema as `turtle`, `nt`, `jsonld` or `cypher`.
+
+        Without a file or a stream, the result holds the text. `base` is for the names and nodes that have no IRI.
+        """
+        from kgguard.guard.exporting.exporting import export
+
+        return export(self._engine, file, format, inferred, base)
 
     def query(self, text: str, parameters: Mapping[str, Any] | None = None, *, certain: bool = False) -> Rows:
         """Runs one statement that only reads. It takes no lock. `certain` leaves out rows that hold a placeholder."""

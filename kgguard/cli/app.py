@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from kgguard.cli.commands import history, offline, reading, revising, server, starting, writing
+from kgguard.cli.commands import exporting, history, offline, reading, revising, server, starting, writing
 from kgguard.cli.options import with_groups
 
 _SETTINGS = {"help_option_names": ["-h", "--help"], "max_content_width": 110}
@@ -45,6 +45,7 @@ for _command in (
     writing.call,
     reading.query,
     writing.import_,
+    exporting.export,
     reading.check,
     revising.why,
     revising.revise,

@@ -11,6 +11,7 @@ from kgguard.compiler.prepare import flattened, prepared, shielded, with_indexed
 from kgguard.compiler.seeding import Seeding, toward, toward_any
 from kgguard.model import formulas as f
 from kgguard.model.declarations import Constraint
+from kgguard.model.needs import own_keys
 from kgguard.model.reads import Reads, reads_of
 from kgguard.model.schema import Schema
 from kgguard.model.syntax import Syntax, children
@@ -45,6 +46,10 @@ class CompiledConstraint:
     @cached_property
     def reads(self) -> Reads:
         return reads_of(self.violating)
+
+    @cached_property
+    def own_keys(self) -> frozenset[str]:
+        return own_keys(self.constraint.body) if len(self.reads.slots) == 1 and not self.reads.edges else frozenset()
 
     @cached_property
     def gains(self) -> Seeding:

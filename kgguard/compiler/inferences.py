@@ -10,6 +10,7 @@ from kgguard.compiler.prepare import flattened, prepared, renamed
 from kgguard.compiler.seeding import Seeding, toward, toward_any
 from kgguard.model import formulas as f
 from kgguard.model.derivations import Deduction, Derivation, Implication, Predicate, Stratum
+from kgguard.model.needs import own_keys
 from kgguard.model.reads import Reads, reads_of
 from kgguard.model.reserved import INFERRED
 
@@ -35,6 +36,10 @@ class CompiledDerivation:
     @cached_property
     def reads(self) -> Reads:
         return reads_of(self._flat)
+
+    @cached_property
+    def own_keys(self) -> frozenset[str]:
+        return own_keys(self.deduction.body)
 
     @cached_property
     def gains(self) -> Seeding:

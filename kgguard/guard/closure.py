@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from kgguard.compiler.program import Program
 from kgguard.guard.chase import Chase, sort_out
@@ -12,6 +13,7 @@ from kgguard.guard.facts import Facts
 from kgguard.guard.fixpoint import Context, Fixpoint
 from kgguard.guard.ledger import Ledger
 from kgguard.guard.pairs import Pairs
+from kgguard.guard.presence import Presence
 from kgguard.guard.records import Fact, LinkRecord, NodeRecord
 from kgguard.model.derivations import Predicate
 from kgguard.model.reads import Signal
@@ -54,6 +56,8 @@ class Closure:
     def _pass(self, delta: Delta, anew: Collection[Predicate], deny: bool) -> None:
         program, stratum_of = self._program, self._program.stratum_of
         removed = [fact for fact in _removed(delta) if fact[0] in stratum_of and not self._facts.holds(fact)]
+        if anew:
+            self._deriver = replace(self._deriver, presence=Presence(self._ledger, len(anew)))
         context = Context(self._deriver, self._effects, self._most_rounds, deny, set(removed) if deny else set())
         unsure, claimed = sort_out(context, delta, everywhere=bool(anew))
         unproved = [*claimed, *_claimed(delta.update()), *self._underived(anew)]

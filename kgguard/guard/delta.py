@@ -23,6 +23,8 @@ class Delta:
         self.nodes: dict[NodeRecord, NodeState | None] = {}
         self.links: dict[str, dict[LinkRecord, LinkState | None]] = {}
         self.arrivals: set[NodeRecord | LinkRecord] = set()
+        self.keys: set[str] = set()
+        """Those that a changed node has, or had on the way."""
         self._by_label: dict[str, dict[NodeRecord, None]] = {}
         self._by_key: dict[str, dict[NodeRecord, None]] = {}
         self._link_keys: set[str] = set()
@@ -45,6 +47,7 @@ class Delta:
                     self._link_keys.update(changed_keys(before.properties, after.properties))
                 continue
             self.nodes.setdefault(record, before)
+            self.keys.update(after.properties if after else ())
             had = before.labels if before and not arrived else _NO_LABELS
             for label in had ^ after.labels if after else had:
                 self._by_label.setdefault(label, {})[record] = None

@@ -11,12 +11,14 @@ from kgguard.compiler.seeding import Seeding
 from kgguard.guard.delta import Delta
 from kgguard.guard.facts import Facts
 from kgguard.guard.ledger import Ledger, is_users
+from kgguard.guard.presence import Presence
 from kgguard.guard.records import Fact, LinkRecord, Subjects
 from kgguard.guard.seeds import Seeds, seeds_of
 from kgguard.guard.transitivity import Transitive
 from kgguard.model.declarations import Class, Inference, Relation
 from kgguard.model.derivations import Deduction, Derivation, Implication, Predicate, Stratum, Transitivity
 from kgguard.model.errors import CypherError, InputError
+from kgguard.model.needs import needed
 from kgguard.store.database import Parameters
 from kgguard.store.images import node_image
 
@@ -32,6 +34,7 @@ class Deriver:
     program: Program
     ledger: Ledger
     facts: Facts
+    presence: Presence | None = None
 
     def following(self, derivation: Derivation, delta: Delta, settled: Collection[Fact] = ()) -> list[Subjects]:
         """Includes all facts that follow since the change and do not hold yet.
@@ -48,6 +51,8 @@ class Deriver:
             new = [link for link in added if (derivation.head, (link.start, link.end)) not in settled]
             return self._read(self._transitive(derivation).following(new))
         compiled = self.program.derivations[derivation]
+        if not compiled.own_keys <= delta.keys:
+            return []
         seeds = seeds_of(compiled.gains, delta, of_new_matches=True)
         if seeds.wayless:
             return self.missing(derivation)
@@ -58,6 +63,8 @@ class Deriver:
 
     def missing(self, derivation: Derivation) -> list[Subjects]:
         """In the whole graph."""
+        if self.presence and not self.presence.has(_premises(derivation)):
+            return []
         if isinstance(derivation, Transitivity):
             return self._read(self._transitive(derivation).missing())
         return self._subjects(self.ask(derivation.origin, self.program.derivations[derivation].missing_anywhere))
@@ -77,6 +84,8 @@ class Deriver:
 
     def without_lasting_support(self, predicate: Predicate, stratum: Stratum | None) -> list[Subjects]:
         """In the whole graph."""
+        if self.presence and not self.presence.has([predicate]):
+            return []
         own = [
             self.program.derivations[each]
             for each in (stratum.derivations if stratum else ())
@@ -171,6 +180,10 @@ class Deriver:
     def _read(self, found: list[Subjects]) -> list[Subjects]:
         self.ledger.read_pairs(nodes for nodes in found if len(nodes) == 2)
         return found
+
+
+def _premises(derivation: Derivation) -> Iterable[Predicate]:
+    return [derivation.premise] if isinstance(derivation, Implication) else needed(derivation.body)
 
 
 def _turned(implication: Implication, nodes: Subjects) -> Subjects:

@@ -98,7 +98,7 @@ class Engine:
         except Unavailable as failure:
             self._settle(work, failure)
         head = work.recorder.head
-        if outcome.summary.declarations_added or outcome.summary.declarations_removed:
+        if outcome.changed and head.schema_version == head.version:
             self._program = head.schema_mark, work.current
         self._baseline = head.baseline_mark, verdict.baseline
         if work.current is not work.initial:

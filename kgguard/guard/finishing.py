@@ -19,18 +19,19 @@ def finish(work: Work, verdict: Verdict, listed: int) -> Outcome:
     recorder, options, run = work.recorder, work.options, work.transaction.run
     changes = changes_of(work.ledger)
     declared, dropped = work.current.missing_from(work.initial), work.initial.missing_from(work.current)
-    changed = bool(changes.nodes or changes.links or declared or dropped or recorder.ends_adoption)
+    schema_changed = bool(declared or dropped) or work.current.ontology != work.initial.ontology
+    changed = bool(changes.nodes or changes.links or schema_changed or recorder.ends_adoption)
     for text in declared:
         require_readable(text)
     if changed:
         recorder.check_time()
         recorder.check_tag(Journal(run))
-        schema = work.current.record() if declared or dropped else None
+        schema = work.current.record() if schema_changed else None
         recorder.record(changes, message=options.message, tag=options.tag, schema=schema)
     elif options.tag is not None:
         work.notes.append(f"Nothing changed, so there is no new version to tag {options.tag}.")
     if not options.dry_run:
-        _write(work, verdict, schema_changed=bool(declared or dropped))
+        _write(work, verdict, schema_changed=schema_changed)
     nodes, links = tally(changes.nodes), tally(changes.links)
     return Outcome(
         version=recorder.head.version - len(recorder.versions) if options.dry_run else recorder.head.version,

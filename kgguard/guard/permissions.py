@@ -32,6 +32,9 @@ class Permissions:
     def require_admin(self, action: str) -> None:
         self._require("admin", f"only admin may {action}")
 
+    def is_admin(self) -> bool:
+        return not self.grants or self.ask_user() in (None, *_admins(self.grants))
+
     def remarks_on(self, granted: Mapping[str, Grant]) -> list[str]:
         """On the grants that the transaction will leave. Refuses those that nobody could change again."""
         if not granted or granted == self.grants:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from kgguard.compiler.program import Program, origin_name
+from kgguard.formats.ontology.axioms import IMPORTED
 from kgguard.language.draft import load, unordered_text
 from kgguard.language.print_declarations import declaration, schema_text
 from kgguard.model.obligations import Unique
@@ -17,14 +18,15 @@ _STORED = "the stored schema"
 
 @dataclass(frozen=True)
 class StoredProgram:
-    """`places` go by the name that a violation has."""
+    """`places` go by the name that a violation has. The `ontology` stays packed until RDF is read or written."""
 
     program: Program
     places: Mapping[str, str]
+    ontology: bytes = b""
 
     @classmethod
     def read(cls, record: SchemaRecord) -> "StoredProgram":
-        return cls(Program(load([Source(_STORED, record.text)]).schema), record.places)
+        return cls(Program(load([Source(_STORED, record.text)]).schema), record.places, record.ontology)
 
     @property
     def schema(self) -> Schema:
@@ -32,15 +34,14 @@ class StoredProgram:
 
     def followed_by(self, schema: Schema) -> "StoredProgram":
         program = Program(schema)
-        places = {
-            name: self.places.get(name, "") if at.source.name == _STORED else str(at)
-            for name, at in _parts(program)
-            if at
-        }
-        return StoredProgram(program, {name: place for name, place in places.items() if place})
+        places = {name: self._place(name, at) for name, at in _parts(program) if at}
+        return StoredProgram(program, {name: place for name, place in places.items() if place}, self.ontology)
+
+    def _place(self, name: str, at: Position) -> str:
+        return {_STORED: self.places.get(name, ""), IMPORTED: IMPORTED}.get(at.source.name, str(at))
 
     def record(self) -> SchemaRecord:
-        return SchemaRecord(schema_text(self.schema), self.places)
+        return SchemaRecord(schema_text(self.schema), self.places, self.ontology)
 
     def missing_from(self, other: "StoredProgram") -> list[str]:
         """The declarations that the other does not have in the same form."""

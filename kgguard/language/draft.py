@@ -9,6 +9,7 @@ from kgguard.language.print_declarations import declaration
 from kgguard.language.resolve import resolve
 from kgguard.model import declarations as d
 from kgguard.model.errors import InputError, suggest
+from kgguard.model.formulas import ValueType
 from kgguard.model.rules import Rule, Strategy
 from kgguard.model.schema import Schema
 from kgguard.model.source import Source
@@ -26,6 +27,7 @@ KEYWORDS: dict[type, str] = {
     d.Watch: "WATCH",
     d.Closed: "CLOSED",
     d.Grant: "GRANT",
+    d.Identity: "IDENTITY",
 }
 Member = TypeVar("Member", d.Class, d.Relation)
 
@@ -56,7 +58,7 @@ def key_of(declared: Declaration) -> tuple[str, str]:
         return "DISJOINT", ", ".join(sorted(declared.classes))
     if isinstance(declared, d.Grant):
         return "GRANT", declared.user
-    return KEYWORDS[type(declared)], "" if isinstance(declared, d.Closed) else declared.name
+    return KEYWORDS[type(declared)], "" if isinstance(declared, d.Closed | d.Identity) else declared.name
 
 
 def unordered_text(declared: Declaration) -> str:
@@ -81,6 +83,10 @@ class Draft:
             _refuse_contradiction(earlier, declared)
         self._added[key] = _combine(earlier, declared)
         self._declared[key] = _combine(self._declared.get(key), declared)
+
+    def put(self, declared: Declaration) -> None:
+        """In the place of the whole declaration of that name."""
+        self._declared[key_of(declared)] = declared
 
     def holds(self, drop: Drop) -> bool:
         return _dropped_key(drop) in self._declared
@@ -109,8 +115,11 @@ class Draft:
         def named(keyword: str) -> dict[str, Any]:
             return {str(name): declared for (kind, name), declared in self._declared.items() if kind == keyword}
 
+        classes, identity = named("CLASS"), named("IDENTITY").get("")
+        if identity:
+            classes[identity.label] = _identified(classes.get(identity.label), identity)
         schema = Schema(
-            classes=named("CLASS"),
+            classes=classes,
             disjoints=tuple(named("DISJOINT").values()),
             relations=named("RELATION"),
             constraints=named("CONSTRAINT"),
@@ -120,8 +129,21 @@ class Draft:
             watches=named("WATCH"),
             closed=named("CLOSED").get(""),
             grants=named("GRANT"),
+            identity=identity,
         )
         return Resolved(schema, resolve(schema))
+
+
+def _identified(declared: d.Class | None, identity: d.Identity) -> d.Class:
+    declared = declared or d.Class(identity.label, at=identity.at)
+    if declared.key == (identity.key,):
+        return declared
+    if declared.key:
+        message = f"The key of {identity.label} is {', '.join(declared.key)}, so {identity.key} is not its identity."
+        raise InputError("duplicate", message, hint="Keep one of the two.", at=identity.at)
+    given = (attribute for attribute in declared.attributes if attribute.name == identity.key)
+    key = replace(next(given, d.Attribute(identity.key, ValueType("STRING"), at=identity.at)), key=True)
+    return _extend(declared, d.Class(declared.name, attributes=(key,)))
 
 
 def _dropped_key(drop: Drop) -> tuple[str, str]:

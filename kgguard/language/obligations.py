@@ -32,7 +32,8 @@ def constraints(schema: Schema) -> list[Constraint]:
 def _of_class(declared: Class) -> Iterator[o.Obligation]:
     for attribute in declared.attributes:
         name = declaration(Class(declared.name, attributes=(attribute,)))
-        yield o.Typed(name, declared.name, attribute, at=attribute.at)
+        if attribute.required or attribute.type.name != "ANY":
+            yield o.Typed(name, declared.name, attribute, at=attribute.at)
         if attribute.unique and declared.key != (attribute.name,):
             yield o.Unique(name, declared.name, (attribute.name,), at=attribute.at)
     if key := tuple(attribute for attribute in declared.attributes if attribute.key):

@@ -16,11 +16,22 @@ from kgguard.model.source import Position, Source
 from kgguard.model.statements import Cypher, Drop, Run, Statement
 from kgguard.model.syntax import Syntax, children
 
-DECLARATION_KEYWORDS = ("CLASS", "DISJOINT", "RELATION", "CONSTRAINT", "INFER", "RULE", "STRATEGY", "WATCH", "CLOSED")
+DECLARATION_KEYWORDS = (
+    "CLASS",
+    "DISJOINT",
+    "RELATION",
+    "CONSTRAINT",
+    "INFER",
+    "RULE",
+    "STRATEGY",
+    "WATCH",
+    "CLOSED",
+    "IDENTITY",
+)
 _CYPHER_KEYWORDS = """ALTER CALL CREATE CYPHER DELETE DENY DETACH DROP EXPLAIN FILTER FINISH FOREACH GRANT INSERT LET
 LIMIT LOAD MATCH MERGE OPTIONAL ORDER PROFILE REMOVE RENAME RETURN REVOKE SET SHOW SKIP START STOP TERMINATE UNWIND USE
 WHEN WITH""".split()  # noqa: SIM905
-_NOT_SUPPORTED = (("IDENTITY",), *(("RENAME", what) for what in ("CLASS", "RELATION", "PROPERTY")))
+_NOT_SUPPORTED = tuple(("RENAME", what) for what in ("CLASS", "RELATION", "PROPERTY"))
 
 
 def parse(source: Source) -> list[Statement]:
@@ -65,12 +76,12 @@ def _place(source: Source, token: Token) -> Position:
 
 
 def _statement(source: Source, tokens: list[Token]) -> Statement | None:
-    if tokens[0].word not in (*DECLARATION_KEYWORDS, "RUN", "DROP", "IDENTITY", "RENAME", "GRANT"):
+    if tokens[0].word not in (*DECLARATION_KEYWORDS, "RUN", "DROP", "RENAME", "GRANT"):
         return None
     cursor = Cursor(source, tokens)
     for words in _NOT_SUPPORTED:
         if cursor.sees(*words):
-            cursor.refuse(" ".join(words[:2]) if words[0] == "RENAME" else words[0])
+            cursor.refuse(" ".join(words))
     place, formulas = cursor.place, FormulaParser(cursor)
     declarations, rules = DeclarationParser(formulas), RuleParser(formulas)
     parsers: dict[str, Callable[[], Statement | None]] = {
@@ -83,6 +94,7 @@ def _statement(source: Source, tokens: list[Token]) -> Statement | None:
         "RULE": rules.rule,
         "STRATEGY": rules.strategy,
         "CLOSED": lambda: Closed(at=place),
+        "IDENTITY": declarations.identity,
         "GRANT": lambda: _grant(cursor, place),
         "RUN": lambda: Run(rules.application(), at=place),
         "DROP": lambda: _drop(declarations, source.text[tokens[0].start : tokens[-1].end], place),
@@ -133,7 +145,7 @@ def _drop(parser: DeclarationParser, text: str, place: Position) -> Drop | None:
     if cursor.peek().word not in (*DECLARATION_KEYWORDS, "GRANT"):
         return None
     kind = cursor.advance().word
-    names = () if kind == "CLOSED" else parser.names("a name")
+    names = () if kind in ("CLOSED", "IDENTITY") else parser.names("a name")
     if len(names) > 1 and kind != "DISJOINT":
         raise InputError("syntax", f"DROP {kind} takes one name.", at=place)
     parents = parser.names("a name") if kind in ("CLASS", "RELATION") and cursor.take("IS") else ()

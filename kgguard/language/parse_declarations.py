@@ -29,6 +29,12 @@ class DeclarationParser:
         parents = self.names("a class") if self.cursor.take("IS") else ()
         return d.Class(name, parents, attributes or self._attributes(), at=name.at)
 
+    def identity(self) -> d.Identity:
+        label = self.cursor.name("a label")
+        if not self.cursor.take("."):
+            self.cursor.fail("'.' and a key", hint="Write it as IDENTITY Resource.uri.")
+        return d.Identity(label, self.cursor.name("a key"), at=label.at)
+
     def disjoint(self) -> d.Disjoint:
         place, classes = self.cursor.place, self.names("a class")
         if len(classes) < 2:

@@ -30,6 +30,8 @@ def declaration(tree: Declaration) -> str:
     match tree:
         case d.Closed():
             return "CLOSED"
+        case d.Identity(label, key):
+            return f"IDENTITY {show.name(label)}.{show.name(key)}"
         case d.Class():
             return _words("CLASS", show.name(tree.name), _parents(tree.parents), _attributes(tree.attributes))
         case d.Disjoint(classes):

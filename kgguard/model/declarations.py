@@ -114,5 +114,13 @@ class Grant(Syntax):
 
 
 @dataclass(frozen=True)
+class Identity(Syntax):
+    """The class of RDF's resources, and the key that holds their IRIs."""
+
+    label: str
+    key: str
+
+
+@dataclass(frozen=True)
 class Closed(Syntax):
     pass

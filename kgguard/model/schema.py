@@ -4,7 +4,18 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from kgguard.model.declarations import Attribute, Class, Closed, Constraint, Disjoint, Grant, Inference, Relation, Watch
+from kgguard.model.declarations import (
+    Attribute,
+    Class,
+    Closed,
+    Constraint,
+    Disjoint,
+    Grant,
+    Identity,
+    Inference,
+    Relation,
+    Watch,
+)
 from kgguard.model.rules import Rule, Strategy
 from kgguard.model.statements import Declaration
 from kgguard.model.states import NodeState
@@ -25,11 +36,14 @@ class Schema:
     watches: Mapping[str, Watch] = field(default_factory=dict)
     closed: Closed | None = None
     grants: Mapping[str, Grant] = field(default_factory=dict)
+    identity: Identity | None = None
     _memory: dict[tuple[str, str], tuple[str, ...]] = field(default_factory=dict, init=False, repr=False)
 
     def declarations(self) -> Iterator[Declaration]:
         if self.closed:
             yield self.closed
+        if self.identity:
+            yield self.identity
         yield from self.classes.values()
         yield from self.disjoints
         yield from self.relations.values()
@@ -95,6 +109,15 @@ class Schema:
         """The relations with at most one relationship per pair. MULTI on one of two inverses holds for both."""
         multi = {name for name, relation in self.relations.items() if relation.multi}
         return frozenset(name for name in self.relations if name not in multi and self.mirrors.get(name) not in multi)
+
+    @cached_property
+    def list_owners(self) -> Mapping[str, set[str]]:
+        """For each key, the classes in which it is always a list."""
+        found: dict[str, set[str]] = {}
+        for declared in self.classes.values():
+            for attribute in (each for each in declared.attributes if each.type.name == "LIST"):
+                found.setdefault(attribute.name, set()).add(declared.name)
+        return found
 
     @cached_property
     def _children(self) -> Mapping[str, list[str]]:

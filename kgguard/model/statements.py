@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from kgguard.model.declarations import Class, Closed, Constraint, Disjoint, Grant, Inference, Relation, Watch
+from kgguard.model.declarations import Class, Closed, Constraint, Disjoint, Grant, Identity, Inference, Relation, Watch
 from kgguard.model.rules import Apply, Rule, Strategy
 from kgguard.model.syntax import Syntax
 
-Declaration = Class | Disjoint | Relation | Constraint | Inference | Rule | Strategy | Watch | Closed | Grant
+Declaration = Class | Disjoint | Relation | Constraint | Inference | Rule | Strategy | Watch | Closed | Grant | Identity
 
 
 @dataclass(frozen=True)

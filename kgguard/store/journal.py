@@ -23,10 +23,11 @@ _HEADER = """v{._kg_version, ._kg_time, ._kg_recorded, ._kg_author, ._kg_message
 
 
 class SchemaRecord(NamedTuple):
-    """The canonical text, and for each declaration the place where it was written."""
+    """The canonical text, and for each declaration the place where it was written. `ontology` is what came from RDF."""
 
     text: str = ""
     places: Mapping[str, str] = {}
+    ontology: bytes = b""
 
 
 def microseconds(moment: datetime) -> int:
@@ -70,6 +71,7 @@ def version_properties(
         "_kg_schema_version": head.schema_version,
         "_kg_schema": schema and schema.text,
         "_kg_places": schema and json.dumps(schema.places),
+        "_kg_ontology": schema.ontology if schema and schema.ontology else None,
     }
 
 
@@ -135,9 +137,9 @@ class Journal:
         """The schema in force at a version."""
         text = """CYPHER 5 MATCH (v:_KgVersion {_kg_version: $version})
         MATCH (declaring:_KgVersion {_kg_version: v._kg_schema_version})
-        RETURN declaring._kg_schema, declaring._kg_places"""
+        RETURN declaring._kg_schema, declaring._kg_places, declaring._kg_ontology"""
         rows = self.run(text, {"version": version}).rows if version else []
-        return SchemaRecord(rows[0][0], json.loads(rows[0][1])) if rows else SchemaRecord()
+        return SchemaRecord(rows[0][0], json.loads(rows[0][1]), bytes(rows[0][2] or b"")) if rows else SchemaRecord()
 
     def tagged(self, tag: str) -> int | None:
         rows = self.run("CYPHER 5 MATCH (v:_KgVersion {_kg_tag: $tag}) RETURN v._kg_version", {"tag": tag}).rows

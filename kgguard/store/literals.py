@@ -51,6 +51,15 @@ def reader_for(kind: ValueType) -> Reader:
     return lambda text: read(text.strip())
 
 
+def from_native(value: Any) -> Any:
+    """A value in the form in which the driver returns it. Its times are the standard library's, with offsets."""
+    if isinstance(value, datetime | time):
+        return (_datetime if isinstance(value, datetime) else _time)(value.isoformat(), zoned=value.tzinfo is not None)
+    if isinstance(value, date):
+        return temporal.Date.from_native(value)
+    return list(map(from_native, value)) if type(value) is list else value
+
+
 def how_to_write(kind: ValueType) -> str:
     parts = kind.parts if kind.name == "UNION" else (kind,)
     return f"Write it as {' or '.join(_EXAMPLES.get(part.name, 'text') for part in parts)}."

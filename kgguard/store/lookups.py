@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from kgguard.model.reads import Signal
 from kgguard.model.reserved import UNGUARDED_LABELS
 from kgguard.model.states import LinkImage, NodeImage
 from kgguard.store.database import Database
@@ -70,6 +71,18 @@ def is_in_use(run: Run, kind: str, name: str) -> bool:
     """Whether a `label` or a `type` is."""
     listing = "db.labels() YIELD label" if kind == "label" else "db.relationshipTypes() YIELD relationshipType"
     return bool(run(f"CYPHER 5 CALL {listing} AS name WHERE name = $name RETURN name", {"name": str(name)}).rows)
+
+
+def names_in_use(run: Run) -> set[Signal]:
+    """Neo4j also lists the keys that were once in use."""
+    listings = (
+        "db.labels() YIELD label",
+        "db.relationshipTypes() YIELD relationshipType",
+        "db.propertyKeys() YIELD propertyKey",
+    )
+    columns = ", ".join(f"COLLECT {{ CALL {listing} AS name RETURN name }}" for listing in listings)
+    found = zip(("label", "type", "key"), run(f"CYPHER 5 RETURN {columns}", None).rows[0], strict=True)
+    return {Signal(kind, name) for kind, names in found for name in names}
 
 
 def count_nodes(run: Run) -> int:

@@ -48,8 +48,8 @@ class Names:
         if (iri := RESOURCE if name == self.label else self._iris.get(name)) is not None:
             return iri
         prefix, _, local = name.partition("__")
-        if local and self.prefixes.get(prefix) in self.shortened:
-            return self.prefixes[prefix] + quote(local)
+        if local and (namespace := self.prefixes.get(prefix) or PREFIXES.get(prefix, "")) in self.shortened:
+            return namespace + quote(local)
         return name if "://" in name and _ABSOLUTE.fullmatch(name) else base + quote(name, safe="")
 
     def shown(self, term: Term) -> str:

@@ -13,9 +13,13 @@ from kgguard.guard.checks.cycles import Cycles
 from kgguard.guard.checks.reader import Reader
 from kgguard.guard.checks.structure import Structure
 from kgguard.guard.delta import Delta
+from kgguard.guard.presence import Presence
 from kgguard.guard.records import LinkRecord, NodeRecord
 from kgguard.model import obligations as o
 from kgguard.model.declarations import Constraint
+from kgguard.model.formulas import Range
+from kgguard.model.needs import needed
+from kgguard.model.reads import Signal
 
 _PAGE = 5_000
 
@@ -64,6 +68,8 @@ class Checker:
 
     def anywhere(self, obligations: Mapping[str, o.Obligation]) -> Iterator[tuple[str, Breach]]:
         """The elements that several obligations concern are read once."""
+        presence = Presence(self._reader.ledger, len(obligations))
+        obligations = {identity: each for identity, each in obligations.items() if presence.has(self._needed(each))}
         of_nodes = {identity: each for identity, each in obligations.items() if self._classes(each) is not None}
         of_links = {identity: each for identity, each in obligations.items() if self._relations(each) is not None}
         if of_nodes:
@@ -80,6 +86,21 @@ class Checker:
 
     def constraint(self, constraint: Constraint) -> ConstraintCheck:
         return ConstraintCheck(self._program.constraints[constraint.name], self._program.schema, self._reader)
+
+    def _needed(self, obligation: o.Obligation) -> Iterable[Signal]:
+        """Names without which it cannot be broken."""
+        match obligation:
+            case o.Typed(_, owner, _, False) | o.Unique(_, owner):
+                return [Signal("label", owner)]
+            case o.Exclusive(_, (_, _) as classes):
+                return [Signal("label", name) for name in classes]
+            case o.EndClass(_, relation) | o.Acyclic(_, relation) | o.Counted(_, relation, count=Range(0)):
+                return [Signal("type", relation)]
+            case o.OnePerPair(_, relation):
+                return [Signal("type", relation)]
+            case Constraint(_, body):
+                return needed(body)
+        return []
 
     def _cycles(self, relation: str) -> Cycles:
         return Cycles(relation, self._program.schema, self._reader)

@@ -31,6 +31,8 @@ class ConstraintCheck:
     reader: Reader
 
     def near(self, delta: Delta) -> Iterator[Breach]:
+        if not self.compiled.own_keys <= delta.keys:
+            return
         seeds = seeds_of(self.compiled.gains, delta, of_new_matches=True)
         if seeds.wayless:
             yield from self.anywhere()

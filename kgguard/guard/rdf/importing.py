@@ -1,0 +1,81 @@
+"""An import of RDF: its ontology and its data, as one guarded transaction."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from kgguard.formats.ontology import breaches
+from kgguard.formats.ontology.intake import Intake, refuse
+from kgguard.formats.ontology.stored import Ontology
+from kgguard.formats.rdf.reading import Document
+from kgguard.formats.rdf.terms import Triple
+from kgguard.guard import scripts
+from kgguard.guard.engine import Engine
+from kgguard.guard.options import WriteOptions
+from kgguard.guard.rdf.resources import Resources, Statements
+from kgguard.guard.rdf.syncing import remove_unstated
+from kgguard.guard.rdf.vocabulary import ontology_of, use_merged
+from kgguard.guard.work import Work
+from kgguard.model.declarations import Class, Relation
+from kgguard.model.rdf_results import Imported
+from kgguard.model.results import LISTED, Node, Rejected, Violation
+from kgguard.model.statements import Declaration
+from kgguard.store import lookups
+
+
+@dataclass(frozen=True)
+class RdfImport:
+    documents: Sequence[Document]
+    domains: str | None
+    strict: bool
+    sync: bool
+
+    def run(self, engine: Engine, options: WriteOptions) -> Imported:
+        report: dict[str, Any] = {}
+        outcome = scripts.write(engine, options, lambda work: report.update(self._write(work)))
+        return Imported(**dict(outcome), **report, triples=sum(len(each.triples) for each in self.documents))
+
+    def _write(self, work: Work) -> dict[str, Any]:
+        old = ontology_of(work.current, work.ledger.query)
+        may_declare = work.options.level == "admin" or (not work.schema.closed and work.recorder.permissions.is_admin())
+        intake = Intake(
+            self.documents, work.schema, old, self.domains, may_declare, _in_use(work) if self.sync else None
+        )
+        if self.strict:
+            refuse(intake.left_out, "Without --strict it is listed, and the rest is imported.")
+        ontology, data = intake.merged.ontology, intake.split.data
+        require_fitting(data, ontology)
+        use_merged(work, old, intake.merged)
+        found, stated = Resources(work, ontology.names), Statements(data, ontology.names)
+        if self.sync:
+            remove_unstated(work, found, stated, intake.individuals)
+        stated.iris |= dict.fromkeys(intake.individuals)
+        found.add(stated)
+        # A fact that the files no longer state may still follow from those that they do.
+        work.settle(deny=False)
+        concerned = {*stated.iris, *(each for triple in intake.split.ontology for each in triple[::2])}
+        concerned.update(each for _, predicate, value in data for each in (predicate, value))
+        terms = [each for group in breaches.roles(ontology) for each in group if each in concerned]
+        found.look_up(terms)
+        broken = breaches.breaches(ontology, {each for each in terms if found.node(each)}, concerned)
+        return {"left_out": intake.left_out, "renamed": intake.renamed, "breaches": broken}
+
+
+def require_fitting(data: Sequence[Triple], ontology: Ontology) -> None:
+    names, found = ontology.names, list(breaches.misfits(data, ontology))
+    if found:
+        violations = [
+            Violation(
+                constraint=f"the range of {names.shown(predicate)}",
+                message=message,
+                nodes=[Node(labels=[names.label], properties={names.key: subject}, name=names.shown(subject))],
+            )
+            for subject, predicate, message in found[:LISTED]
+        ]
+        raise Rejected(violations, len(found))
+
+
+def _in_use(work: Work) -> set[Declaration]:
+    """A class or a relation that a release has lost stays declared while the graph uses it."""
+    used = lookups.names_in_use(work.ledger.query)
+    return {Class(name) if kind == "label" else Relation(name) for kind, name in used if kind != "key"}

@@ -1,0 +1,39 @@
+"""Finding RDF's resources by their IRIs."""
+
+from collections.abc import Iterator, Sequence
+
+from kgguard.language.print_formulas import name
+from kgguard.model.reserved import PLACEHOLDER
+from kgguard.model.states import NodeImage
+from kgguard.store.head import Run
+from kgguard.store.images import node_columns, node_image
+
+_BATCH = 50_000
+
+
+def with_iris(run: Run, label: str, key: str, iris: Sequence[str]) -> Iterator[NodeImage]:
+    # Unlike UNWIND, IN takes one pass where the index is not there yet.
+    for start in range(0, len(iris), _BATCH):
+        yield from _nodes(run, f"(n:{name(label)}) WHERE n.{name(key)} IN $value", iris[start : start + _BATCH])
+
+
+def within(run: Run, label: str, key: str, namespace: str) -> Iterator[NodeImage]:
+    return _nodes(run, f"(n:{name(label)}) WHERE n.{name(key)} STARTS WITH $value", namespace)
+
+
+def members(run: Run, label: str) -> Iterator[NodeImage]:
+    return _nodes(run, f"(n:{name(label)}&!{PLACEHOLDER})", None)
+
+
+def holders(run: Run, label: str, key: str) -> Iterator[NodeImage]:
+    return _nodes(run, f"(n:{name(label)}) WHERE n.{name(key)} IS NOT NULL", None)
+
+
+def neosemantics_prefixes(run: Run) -> dict[str, str]:
+    found = run("CYPHER 5 MATCH (n:_NsPrefDef) RETURN properties(n)", None).rows
+    return {prefix: namespace for row in found for prefix, namespace in row[0].items() if isinstance(namespace, str)}
+
+
+def _nodes(run: Run, pattern: str, value: object) -> Iterator[NodeImage]:
+    text = f"CYPHER 5 MATCH {pattern} RETURN collect({node_columns('n')})"
+    return map(node_image, run(text, {"value": value}).rows[0][0])
