@@ -1,0 +1,91 @@
+"""Writing a text so that its reader gets it whole or not at all."""
+
+import gzip
+import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import IO
+
+from kgguard.formats.text import File
+from kgguard.model.errors import InputError, Unavailable
+
+_TOGETHER = 200
+
+
+class Draft:
+    """A temporary file. Each `write` replaces what it held."""
+
+    def __init__(self, file: IO[bytes], *, compressed: bool = False) -> None:
+        self._file, self._compressed = file, compressed
+
+    def write(self, pieces: Iterator[str]) -> None:
+        try:
+            self._file.seek(0)
+            self._file.truncate()
+            if self._compressed:
+                with gzip.GzipFile("", "wb", 6, self._file, mtime=0) as packed:
+                    packed.writelines(_encoded(pieces))
+            else:
+                self._file.writelines(_encoded(pieces))
+            self._file.flush()
+        except OSError as failure:
+            raise Unavailable("unwritable-file", f"The text cannot be written: {failure.strerror}.") from failure
+
+
+@contextmanager
+def drafted(target: File | IO[bytes]) -> Iterator[Draft]:
+    """The target gets the draft if the block ends well. A name that ends in `.gz` gets it compressed."""
+    with ExitStack() as stack:
+        if not isinstance(target, str | os.PathLike):
+            yield Draft(stack.enter_context(_copied(target)))
+            return
+        path = Path(target)
+        try:
+            # A device or a pipe cannot be replaced.
+            is_special = path.exists() and not path.is_file()
+            file = stack.enter_context(_copied(stack.enter_context(path.open("wb"))) if is_special else _moved(path))
+        except (OSError, ValueError) as failure:
+            reason = getattr(failure, "strerror", None) or failure
+            raise InputError("unwritable-file", f"{path} cannot be written: {reason}.") from failure
+        yield Draft(file, compressed=path.suffix.lower() == ".gz")
+        try:
+            stack.close()
+        except BrokenPipeError:
+            raise
+        except OSError as failure:
+            raise Unavailable("unwritable-file", f"{path} cannot be written: {failure.strerror}.") from failure
+
+
+@contextmanager
+def _copied(stream: IO[bytes]) -> Iterator[IO[bytes]]:
+    with tempfile.TemporaryFile() as file:
+        yield file
+        file.seek(0)
+        shutil.copyfileobj(file, stream)
+
+
+@contextmanager
+def _moved(path: Path) -> Iterator[IO[bytes]]:
+    path = Path(os.path.realpath(path))
+    beside = path.with_name(f".kgguard-{secrets.token_hex(6)}.part")
+    try:
+        with beside.open("xb") as file:
+            if path.exists():
+                # Replacing needs no right to the file itself, and one that is read-only is meant to stay.
+                path.open("ab").close()
+                shutil.copymode(path, beside)
+            yield file
+            os.fsync(file.fileno())
+        beside.replace(path)
+    finally:
+        beside.unlink(missing_ok=True)
+
+
+def _encoded(pieces: Iterator[str]) -> Iterable[bytes]:
+    while some := list(islice(pieces, _TOGETHER)):
+        yield "".join(some).encode()

@@ -1,0 +1,1 @@
+"""`export`: the graph and its schema as RDF, or as a script."""
