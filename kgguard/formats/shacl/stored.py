@@ -11,15 +11,14 @@ from kgguard.formats.shacl.conditions import Condition
 from kgguard.formats.shacl.datatypes import well_formed
 from kgguard.language.print_formulas import string
 
+_INTEGER, _BOOLEAN, _DATE_TIME = XSD + "integer", XSD + "boolean", XSD + "dateTime"
 _TYPES = {
-    XSD + "integer": "INTEGER",
-    DECIMAL: "FLOAT",
-    XSD + "boolean": "BOOLEAN",
-    XSD + "date": "DATE",
-    XSD + "time": "LOCAL TIME | ZONED TIME",
-    XSD + "dateTime": "LOCAL DATETIME | ZONED DATETIME",
-    XSD + "duration": "DURATION",
-    "http://www.opengis.net/ont/geosparql#wktLiteral": "POINT",
+    _BOOLEAN: ("BOOLEAN",),
+    XSD + "date": ("DATE",),
+    XSD + "time": ("LOCAL TIME", "ZONED TIME"),
+    _DATE_TIME: ("LOCAL DATETIME", "ZONED DATETIME"),
+    XSD + "duration": ("DURATION",),
+    "http://www.opengis.net/ont/geosparql#wktLiteral": ("POINT",),
 }
 _MARKED = f"{TAGGED}|{TYPED.removeprefix('(?s)')}"
 _IN_A_LANGUAGE = rf"{TAGGED}|.*\^\^@[a-zA-Z]+(-[a-zA-Z0-9]+)*"
@@ -94,19 +93,24 @@ class Stored:
 
     def text(self) -> str:
         """Equal for two literals just if they are the same term."""
+        is_float = self.is_a("FLOAT")
         is_kin = c.either(
             c.both(self.is_a("INTEGER"), c.matches(self.exact, _ANY_INTEGER)),
-            c.both(self.is_a("FLOAT"), c.matches(self.exact, _BINARY)),
+            c.both(is_float, c.matches(self.exact, _BINARY)),
         )
-        endings = [
-            (c.either(is_kin, self._fits(DECIMAL)), f'"^^" + last(split({self.exact}, "^"))'),
-            (c.both(self.is_a("FLOAT"), c.negated(self._is_plain_float)), string(ending(DOUBLE))),
-            *((self.is_a(kind), string(ending(datatype))) for datatype, kind in _TYPES.items()),
+        kinds = [
+            (is_kin, f'last(split({self.exact}, ":"))'),
+            (c.both(is_float, self._is_plain_float), '"decimal"'),
+            (is_float, '"double"'),
         ]
-        return c.cases([(self.is_a("STRING"), self.item)], f"{self._native_lexical(None)} + {c.cases(endings, 'null')}")
+        kind = c.cases(kinds, f'replace(toLower(split(valueType({self.item}), " ")[-3]), "datetime", "dateTime")')
+        usual = c.cases([(is_float, self._float_text)], f"toString({self.item})")
+        return c.cases(
+            [(self.is_a("STRING"), self.item), (self._fits(None), self.exact)], f'{usual} + "^^xsd:" + {kind}'
+        )
 
     def is_a(self, kind: str) -> Condition:
-        return c.sure(f"({self.item} IS :: {kind})")
+        return c.sure(f"{self.item} IS :: {kind}")
 
     def _is_native(self, datatype: str) -> Condition:
         is_named = Condition(f"{self.exact} ENDS WITH {string(ending(datatype))}")
@@ -114,61 +118,58 @@ class Stored:
             low, high = INTEGERS[datatype]
             bounds = [f"{self.item} >= {low}"] * (low is not None and low > -(2**63))
             bounds += [f"{self.item} <= {high}"] * (high is not None and high < 2**63 - 1)
-            is_own = c.negated(c.matches(self.exact, _NARROW_INTEGER)) if datatype == XSD + "integer" else is_named
+            is_own = c.negated(c.matches(self.exact, _NARROW_INTEGER)) if datatype == _INTEGER else is_named
             # In a list with floats, an integer is stored as one.
             return c.either(
                 c.both(self.is_a("INTEGER"), is_own, *map(Condition, bounds)), c.both(self._fits(DECIMAL), is_named)
             )
-        if datatype in FLOATS:
-            is_usual = {
-                DECIMAL: c.both(self._is_plain_float, c.negated(c.matches(self.exact, _BINARY))),
-                DOUBLE: c.both(c.negated(self._is_plain_float), c.negated(c.matches(self.exact, ".*float"))),
-            }.get(datatype, c.FALSE)
-            is_kept = c.both(is_named, self._fits(DECIMAL)) if datatype == DECIMAL else is_named
-            return c.both(self.is_a("FLOAT"), c.either(is_kept, c.both(is_usual, c.negated(self._fits(DECIMAL)))))
-        return self.is_a(_TYPES[datatype]) if datatype in _TYPES else c.FALSE
+        if datatype not in FLOATS:
+            return c.some(map(self.is_a, _TYPES.get(datatype, ())))
+        is_usual = c.FALSE
+        if datatype == DECIMAL:
+            is_usual = c.both(self._is_plain_float, c.negated(c.matches(self.exact, _BINARY)))
+        elif datatype == DOUBLE:
+            is_usual = c.both(c.negated(self._is_plain_float), c.negated(c.matches(self.exact, ".*float")))
+        otherwise = is_usual if datatype == DECIMAL else c.either(is_named, is_usual)
+        is_own = c.cases([(self._fits(DECIMAL), is_named.text)], otherwise.text)
+        return c.both(self.is_a("FLOAT"), Condition(is_own))
 
     def _native_lexical(self, datatype: str | None) -> str:
-        usual = XSD + "integer" if datatype in INTEGERS else DECIMAL if datatype in FLOATS else datatype
-        kin = list(_TYPES) if usual is None else [usual, DECIMAL] if datatype in INTEGERS else [usual]
-        fits = c.some(map(self._fits, kin))
+        fits = self._fits(datatype)
         branches = [(fits, before_type(self.exact))] * (fits != c.FALSE)
-        branches += [(self.is_a("FLOAT"), self._float_text)] * (usual in (None, DECIMAL))
+        branches += [(self.is_a("FLOAT"), self._float_text)] * (datatype is None or datatype in FLOATS)
         return c.cases(branches, f"toString({self.item})")
 
-    def _fits(self, datatype: str) -> Condition:
-        """Whether the item has this datatype's type, and is still the value of its exact form."""
+    def _fits(self, datatype: str | None) -> Condition:
+        """Whether the item is still the value of its exact form. Right for items of the datatype, or else for any."""
         item, exact, written = self.item, self.exact, before_type(self.exact)
-        tests = {
-            XSD + "integer": f"toIntegerOrNull({written}) = {item} AND {c.matches(exact, _ANY_INTEGER).text}",
-            DECIMAL: f"toFloat({written}) = {item}",
-            XSD + "boolean": f'{exact} = toString(toInteger({item})) + "^^xsd:boolean"',
-            XSD + "time": f"{exact} STARTS WITH left(toString({item}), 8)",
-            XSD + "dateTime": f"{exact} STARTS WITH left(toString({item}), 19)",
-        }
-        return c.both(self.is_a(_TYPES[datatype]), Condition(tests[datatype])) if datatype in tests else c.FALSE
+        as_float = c.both(self.is_a("FLOAT"), Condition(f"toFloat({written}) = {item}"))
+        as_integer = c.both(Condition(f"toIntegerOrNull({written}) = {item}"), c.matches(exact, _ANY_INTEGER))
+        as_boolean = Condition(f'[{item}, {exact}] IN [[true, "1^^xsd:boolean"], [false, "0^^xsd:boolean"]]')
+        to_the_second = f'left(toString({item}), size(split({exact}, ":")[0]) + 6)'
+        as_time = c.both(Condition(f'toString({item}) CONTAINS ":"'), Condition(f"{exact} STARTS WITH {to_the_second}"))
+        if datatype is None:
+            return c.either(as_float, as_integer, as_boolean, as_time)
+        if datatype in INTEGERS or datatype in FLOATS:
+            return as_integer if datatype in INTEGERS else as_float
+        return {_BOOLEAN: as_boolean, XSD + "time": as_time, _DATE_TIME: as_time}.get(datatype, c.FALSE)
 
     @property
     def _is_plain_float(self) -> Condition:
         """Whether Python writes it without an exponent, which makes it a decimal."""
-        size = f"abs(toFloatOrNull({self.item}))"
-        return c.either(Condition(f"{self.item} = 0"), Condition(f"0.0001 <= {size} < 1e16"))
+        return c.either(Condition(f"{self.item} = 0"), self._is_between("0.0001", "1e16"))
 
     @property
     def _float_text(self) -> str:
         """As Python writes it. Neo4j turns to an exponent sooner, and spells that differently."""
-        digits, power = 'replace(parts[0], ".", "")', "toInteger(parts[1])"
-        point = f"{power} + size(parts[0]) - size(last(split(parts[0], '.'))) - 1"
-        padded = f'{digits} + "0000000000000000"'
-        fraction = f'coalesce(nullIf(rtrim(substring({padded}, {point}), "0"), ""), "0")'
-        exponent = (
-            f'CASE WHEN {power} > 0 THEN "e+" WHEN {power} > -10 THEN "e-0" ELSE "e-" END + toString(abs({power}))'
-        )
-        sign = f'CASE WHEN {self.item} < 0 THEN "-" ELSE "" END'
-        forms = [
-            (c.sure("size(parts) = 1"), 'replace(parts[0], "Infinity", "INF")'),
-            (c.sure(f"{power} = -4"), f'{sign} + "0.000" + rtrim(replace({digits}, "-", ""), "0")'),
-            (c.sure(f"0 < {power} < 16"), f'left({padded}, {point}) + "." + {fraction}'),
-        ]
-        whole = c.cases(forms, f'rtrim(rtrim(parts[0], "0"), ".") + {exponent}')
-        return f'head([parts IN [split(toString({self.item}), "E")] | {whole}])'
+        text, whole = f"toString({self.item})", f"toString(toInteger({self.item}))"
+        digits = f'split({text}, "E")[0]'
+        large = f'{whole} + "." + coalesce(nullIf(substring({digits}, size({whole}) + 1), ""), "0")'
+        small = f'replace("0.000" + rtrim(replace({digits}, ".", ""), "0"), "0.000-", "-0.000")'
+        minus = f'CASE WHEN abs({self.item}) < 1e-9 THEN "e-" ELSE "e-0" END'
+        other = f'replace(replace(replace(replace({text}, ".0E", "E"), "E-", {minus}), "E", "e+"), "Infinity", "INF")'
+        return c.cases([(self._is_between("1e7", "1e16"), large), (self._is_between("0.0001", "0.001"), small)], other)
+
+    def _is_between(self, low: str, high: str) -> Condition:
+        size = f"abs(toFloatOrNull({self.item}))"
+        return c.both(Condition(f"{size} >= {low}"), Condition(f"{size} < {high}"))

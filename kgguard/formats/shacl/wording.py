@@ -8,7 +8,8 @@ from kgguard.formats.rdf.terms import SH, Graph, Literal, Term, is_iri
 from kgguard.formats.shacl import vocabulary as sh
 from kgguard.formats.shacl.paths import STAY, Chain, Path, Step, steps_of
 from kgguard.formats.shacl.shapes import Component
-from kgguard.formats.shacl.targets import Target
+from kgguard.formats.shacl.targets import FOCUS, Target
+from kgguard.language.print_formulas import name
 
 _LONGEST_NAME = 150
 _MOST_ITEMS = 8
@@ -69,7 +70,8 @@ def message(component: Component, path: Path | None, graph: Graph, names: Names,
         chosen = min(given, key=lambda each: (bool(each.language), each.language.split("-")[0] != "en", each[::-1]))
         return _escaped(chosen.lexical)
     ways = " or ".join(sorted({_shown_path(each, names) for each in via}))
-    subject = f"each literal {_escaped(ways)} of {{n}}" if via else "{n}"
+    focus = f"{{{FOCUS.variable}.{name(names.key)}}}"
+    subject = f"each literal {_escaped(ways)} of {focus}" if via else focus
     if path is not None:
         subject = f"{_escaped(_shown_path(path, names))} of {subject}"
     return f"{subject} must {_escaped(_demand(component, graph, names))}"
