@@ -7,14 +7,13 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from itertools import islice
 from pathlib import Path
 from typing import IO
 
 from kgguard.formats.text import File
 from kgguard.model.errors import InputError, Unavailable
 
-_TOGETHER = 200
+_TOGETHER = 2**16
 
 
 class Draft:
@@ -87,5 +86,10 @@ def _moved(path: Path) -> Iterator[IO[bytes]]:
 
 
 def _encoded(pieces: Iterator[str]) -> Iterable[bytes]:
-    while some := list(islice(pieces, _TOGETHER)):
-        yield "".join(some).encode()
+    some = bytearray()
+    for piece in pieces:
+        some += piece.encode()
+        if len(some) > _TOGETHER:
+            yield bytes(some)
+            some.clear()
+    yield bytes(some)

@@ -1,36 +1,51 @@
-"""Property values as the Cypher that gives them."""
+"""Property values as plain text, and the Cypher that reads them from it."""
 
-import math
 from typing import Any
 
 from neo4j import spatial, time, vector
 
-from kgguard.language.print_formulas import string
+from kgguard.store.values import type_name
 
-_NOT_FINITE = {"nan": "0.0 / 0.0", "inf": "1.0 / 0.0", "-inf": "-1.0 / 0.0"}
+_PART = 'split(text, " ")[%d]'
+_WHOLE, _REAL = f"toInteger({_PART})", f"toFloat({_PART})"
+_UNITS = ("months", "days", "seconds", "nanoseconds")
+_PLANE = f"srid: {_WHOLE % 0}, x: {_REAL % 1}, y: {_REAL % 2}"
+
+READING = {
+    "string": "text",
+    "boolean": "toBoolean(text)",
+    "integer": "toInteger(text)",
+    "float": "toFloat(text)",
+    "date": "date(text)",
+    "local time": "localtime(text)",
+    "zoned time": "time(text)",
+    "local datetime": "localdatetime(text)",
+    "zoned datetime": "datetime(text)",
+    # By the instant: the driver and Neo4j may not agree on what offset a zone had long ago.
+    "regional datetime": f"datetime({{datetime: datetime({_PART % 0}), timezone: {_PART % 1}}})",
+    "duration": f"duration({{{', '.join(f'{unit}: {_WHOLE % at}' for at, unit in enumerate(_UNITS))}}})",
+    "point": f"point({{{_PLANE}}})",
+    "3d point": f"point({{{_PLANE}, z: {_REAL % 3}}})",
+}
+"""For each kind of value, the expression that gives it from its `text`."""
+
+_NOT_FINITE = {"nan": "NaN", "inf": "Infinity", "-inf": "-Infinity"}
 
 
-def as_cypher(value: Any) -> str:
-    """The value is in the form in which the driver returns it, and has passed `expressible`."""
+def kind_and_text(value: Any) -> tuple[str, str]:
+    """Of a value that is no list, in the form in which the driver returns it."""
+    kind = type_name(value).lower()
     if isinstance(value, str):
-        return string(value)
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, int):
-        return str(value)
-    if isinstance(value, float):
-        return repr(value).replace("e+", "e") if math.isfinite(value) else _NOT_FINITE[repr(value)]
-    if isinstance(value, list):
-        return f"[{', '.join(map(as_cypher, value))}]"
+        return kind, value
+    if isinstance(value, int | float):
+        return kind, _NOT_FINITE.get(repr(value)) or repr(value).lower()
     if isinstance(value, time.Duration):
-        parts = f"months: {value.months}, days: {value.days}, seconds: {value.seconds}"
-        return f"duration({{{parts}, nanoseconds: {value.nanoseconds}}})"
+        return kind, " ".join(str(getattr(value, unit)) for unit in _UNITS)
     if isinstance(value, spatial.Point):
-        axes = ", ".join(f"{axis}: {as_cypher(each)}" for axis, each in zip("xyz", value, strict=False))
-        return f"point({{srid: {value.srid}, {axes}}})"
-    if isinstance(value, time.Date):
-        return f'date("{value.iso_format()}")'
-    return _moment(value)
+        return "3d point" if len(value) > 2 else kind, " ".join(map(repr, (value.srid, *value)))
+    if isinstance(value, time.DateTime) and (zone := getattr(value.tzinfo, "zone", "UTC")) not in (None, "UTC"):
+        return "regional datetime", f"{value.iso_format()} {zone}"
+    return kind, value.iso_format()
 
 
 def expressible(value: Any) -> Any:
@@ -38,14 +53,3 @@ def expressible(value: Any) -> Any:
     if isinstance(value, bytes | bytearray):
         return [byte - 256 * (byte > 127) for byte in value]
     return value.to_native() if isinstance(value, vector.Vector) else value
-
-
-def _moment(value: time.Time | time.DateTime) -> str:
-    function = "datetime" if isinstance(value, time.DateTime) else "time"
-    if value.tzinfo is None:
-        return f'local{function}("{value.iso_format()}")'
-    zone = getattr(value.tzinfo, "zone", None) or getattr(value.tzinfo, "key", None)
-    if zone in (None, "UTC") or not isinstance(value, time.DateTime):
-        return f'{function}("{value.iso_format()}")'
-    # By the instant: the driver and Neo4j may not agree on what offset a zone had long ago.
-    return f'datetime({{datetime: datetime("{value.iso_format()}"), timezone: {string(str(zone))}}})'

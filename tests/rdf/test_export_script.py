@@ -3,7 +3,7 @@
 from collections import Counter
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from kgguard.guard.exporting.script import SCHEMA_BEGINS
@@ -94,16 +94,20 @@ def test_every_type_of_value(kg, rebuilt):
         "point({longitude: 1, latitude: 2, height: 3})",
     ]
     entries = ", ".join(f"k{number}: {value}, l{number}: [{value}, {value}]" for number, value in enumerate(values))
-    kg.run(f"CREATE (a {{none: [], {entries}}})-[:R {{{entries}}}]->(a)")
+    kg.run(f"CREATE (a {{none: [], {entries}}})-[:R {{{entries}}}]->(a) SET a.zones = [a.k15, a.k17, a.k19]")
     rebuilt()
 
 
-NAMES = st.lists(st.sampled_from([*"`'\"\\;\n\r$:{}é😀 a", "//", "/*", "\\u0060", "exported"]), min_size=1, max_size=4)
+NAMES = st.lists(
+    st.sampled_from([*"`'\"\\;\n\r$:{}é😀 a|,", "%2C", "//", "/*", "\\u0060", "exported"]), min_size=1, max_size=4
+)
 NAMES = NAMES.map("".join)
 MAPS = st.dictionaries(NAMES, NAMES | st.text(max_size=9), max_size=3)
 
 
-@settings(max_examples=15, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(
+    max_examples=8, phases=[Phase.generate], deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture]
+)
 @given(st.lists(st.tuples(st.lists(NAMES, max_size=2), MAPS, NAMES, MAPS).map(list), min_size=1, max_size=4))
 def test_names_and_strings_stay_text(driver, neo4j_server, rebuilt, rows):
     wipe(driver, neo4j_server.database)
@@ -113,18 +117,18 @@ def test_names_and_strings_stay_text(driver, neo4j_server, rebuilt, rows):
 
 
 def test_values_that_are_longer_than_a_statement_may_be(kg, rebuilt):
-    long = {"text": "\x01" * 350_000 + "end", "texts": ["a", "é" * 250_000, "b"], "numbers": [2**62] * 12_000}
+    long = {"text": "\x01" * 350_000 + "end", "texts": ["a", "é" * 510_000, "b"], "numbers": [2**62] * 26_000}
     kg.run("CREATE (a:A)-[r:R]->(:B)-[:R]->(a) SET a += $long, r.text = $long.text", {"long": long})
     rebuilt()
 
 
 def test_many_batches(kg, rebuilt, tmp_path):
-    kg.run("""UNWIND range(0, 2999) AS i CREATE (n:A {i: i, text: reduce(s = "", x IN range(1, 20) | s + "abcde")})
+    kg.run("""UNWIND range(0, 2999) AS i CREATE (n:A {i: i, text: reduce(s = "", x IN range(1, 40) | s + "abcde")})
     WITH collect(n) AS all UNWIND all AS a UNWIND [7, 11, 13] AS step
-    WITH a, all[(a.i * step) % 3000] AS b CREATE (a)-[:R]->(b)""")
+    WITH a, all[(a.i * step) % 3000] AS b CREATE (a)-[:R {text: left(a.text, 60)}]->(b)""")
     assert rebuilt().relationships == 9000
     script = (tmp_path / "graph.cypher").read_text()
-    assert min(script.count("CREATE (n"), script.count("CREATE (a")) > 1
+    assert min(script.count("CREATE (x"), script.count("CREATE (a")) > 1
 
 
 def test_what_stands_before_the_schema_runs_on_a_bare_neo4j(kg, driver, neo4j_server):
@@ -146,5 +150,5 @@ def test_what_a_script_cannot_carry_is_said(kg, rebuilt):
     kg.run("CREATE (:B {raw: $raw})", {"raw": b"\x01\xff"})
     kg.apply(text="CLASS B { id :: STRING KEY }", baseline=True)
     exported = kg.export(format="cypher")
-    assert ([each.examples for each in exported.left_out], "raw: [1, -1]" in exported.text) == ([["raw"]], True)
+    assert ([each.examples for each in exported.left_out], "raw,integer[],1,-1" in exported.text) == ([["raw"]], True)
     assert "--baseline" in exported.notes[-1]

@@ -123,7 +123,7 @@ class _Export:
                 "The graph has tolerated violations, for which the script will be refused. "
                 "Run the part before the schema, and give the rest to `kgguard apply --baseline`."
             )
-        yield from Script(GraphStream(database, self.inferred, False), tally).pieces(stored.record().text)
+        yield from Script(GraphStream(database, self.inferred, False), tally).statements(stored.record().text)
 
     def _rdf(self, head: Head, stored: StoredProgram, tally: Tally) -> Iterator[str]:
         database, schema = self.engine.database, stored.schema
