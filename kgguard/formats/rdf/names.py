@@ -40,8 +40,9 @@ class Names:
         return name
 
     def known(self, iri: str) -> str | None:
-        if iri.startswith(BASE) and (own := unquote(iri.removeprefix(BASE))) not in self._iris and _is_fit(own):
-            return own
+        if iri.startswith(BASE) and iri not in self.given:
+            own = unquote(iri.removeprefix(BASE))
+            return own if own != self.key and _is_fit(own) and self.iri_of(own) == iri else None
         return self.label if iri == RESOURCE else self.given.get(iri)
 
     def iri_of(self, name: str, base: str = BASE) -> str:
@@ -76,12 +77,15 @@ class Names:
         That is the namespace of most of the `defined` terms. A `declared` name that stands for no IRI yet is taken up.
         """
         rivals: dict[str, list[str]] = {}
+        taken = {*self._iris, self.label, self.key}
         for iri in dict.fromkeys(iris):
-            if self.known(iri) is None:
+            if (name := self.known(iri)) is None:
                 rivals.setdefault(self._wanted(iri), []).append(iri)
+            else:
+                taken.add(name)
         sizes = Counter(split(iri)[0] for iri in defined)
         own = [namespace for namespace, size in sizes.items() if size >= _MANY_TERMS and 2 * size > sizes.total()]
-        given, prefixes, taken = dict(self.given), {**PREFIXES, **self.prefixes}, {*self._iris, self.label, self.key}
+        given, prefixes = dict(self.given), {**PREFIXES, **self.prefixes}
         for wanted, group in rivals.items():
             for iri in group:
                 namespace, local = split(iri)
