@@ -67,9 +67,9 @@ def test_what_cypher_did_to_resources_is_still_valid_rdf(kg):
 
 
 def test_a_dropped_link_of_an_imported_hierarchy_is_gone_and_a_declared_one_is_there(kg):
-    kg.import_rdf(text=HEAD + "e:A a owl:Class ; rdfs:subClassOf e:B . e:B a owl:Class .")
+    kg.import_rdf(text=HEAD + "e:A a owl:Class ; rdfs:subClassOf e:B .")
     kg.run("DROP CLASS A IS B; CLASS Own IS A")
-    exports(kg, "e:A a owl:Class . e:B a owl:Class . :Own a rdfs:Class ; rdfs:subClassOf e:A .")
+    exports(kg, "e:A a owl:Class . e:B a rdfs:Class . :Own a rdfs:Class ; rdfs:subClassOf e:A .")
 
 
 def test_a_graph_that_never_was_rdf(kg, driver, neo4j_server):

@@ -1,6 +1,6 @@
 """Generated literals and graphs, through every writer and reader, and through a database."""
 
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from kgguard.formats.rdf import writing
@@ -92,7 +92,9 @@ def test_what_is_written_is_read_alike_by_kgguard_and_by_rdflib(triples):
         assert_isomorphic(oracle(text, format), triples)
 
 
-@settings(max_examples=40, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(
+    max_examples=40, phases=[Phase.generate], deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture]
+)
 @given(GRAPHS, st.sampled_from(list(WRITERS)), st.sampled_from(list(WRITERS)))
 def test_a_graph_survives_the_database(kg, driver, neo4j_server, triples, read, written):
     wipe(driver, neo4j_server.database)

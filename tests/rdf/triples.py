@@ -19,7 +19,7 @@ def assert_isomorphic(one, other):
     """Each is a graph of rdflib's, or triples of kgguard's. Literals are the same only if they are spelt alike."""
     one, other = _exact(one), _exact(other)
     shapes, other_shapes = (Counter(tuple(map(_shape, triple)) for triple in each) for each in (one, other))
-    assert (list(shapes - other_shapes)[:10], list(other_shapes - shapes)[:10]) == ([], [])
+    assert shapes == other_shapes, f"{list(shapes - other_shapes)[:10]} against {list(other_shapes - shapes)[:10]}"
     assert isomorphic(one, other)
 
 

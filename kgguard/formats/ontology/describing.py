@@ -6,7 +6,7 @@ from itertools import combinations, count
 
 from kgguard.formats.ontology.parts import own_parts
 from kgguard.formats.ontology.stored import Ontology
-from kgguard.formats.ontology.translation import is_marker, standing
+from kgguard.formats.ontology.translation import is_marker, standing, translate
 from kgguard.formats.rdf.terms import BLANK, OWL, RDF, RDFS, RESOURCE, TYPE, XSD, Graph, Literal, Term, Triple, is_iri
 from kgguard.language.print_declarations import declaration
 from kgguard.model.declarations import Attribute, Class, Disjoint, End, Identity, Relation
@@ -153,14 +153,22 @@ def schema_triples(
 ) -> Description:
     """The triples come by subject. With `inferred`, the hierarchies have their shortcuts."""
     axioms, found = standing(ontology, schema), Description(schema, iri_of, placeholders=placeholders)
+    # An ontology also declares the terms that it only speaks of. Those need no triple for as long as one does.
+    spoken = {term for axiom in axioms for triple in axiom.triples for term in triple}
+    implied = {part for axiom in translate(ontology) if not axiom.triples for part in axiom.parts}
     for part in own_parts(schema, axioms):
-        found.add(part)
+        if not (part in implied and isinstance(part, Class | Relation) and iri_of(_last_name(part)) in spoken):
+            found.add(part)
     graph = Graph([*(triple for axiom in axioms for triple in axiom.triples if not is_marker(triple)), *found.triples])
     if inferred:
         graph = Graph([*graph, *_shortcuts(graph, _SUBCLASS), *_shortcuts(graph, _SUBPROPERTY)])
     subjects = sorted(dict.fromkeys(subject for subject, _, _ in graph), key=lambda subject: not is_iri(subject))
     found.triples = [triple for subject in subjects for triple in graph.about(subject)]
     return found
+
+
+def _last_name(part: Class | Relation) -> str:
+    return part.attributes[0].name if part.attributes else part.name
 
 
 def _shortcuts(graph: Graph, link: str) -> Iterator[Triple]:

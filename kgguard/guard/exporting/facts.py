@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Set
 
-from kgguard.formats.rdf.literals import as_text, is_exact_form, literals_in, plain_literals
+from kgguard.formats.rdf.literals import is_exact_form, literals_in, plain_literals
 from kgguard.formats.rdf.quads import is_absolute
 from kgguard.formats.rdf.terms import BLANK, RDF, RESOURCE, TYPE, Literal, Triple, is_blank
 from kgguard.formats.rdf.writing import is_writable
@@ -37,7 +37,7 @@ class Facts:
                 self._tally.leave_out(f"{names.key} that is no IRI, written under the base", uri[:200])
             for key in properties:
                 if key != names.key and not is_exact_form(properties, key):
-                    found += self._said(subject, key, list(map(_writable, literals_in(properties, key))))
+                    found += self._said(subject, key, _writable(properties, key))
         return found if found or member.is_linked or subject in self._mentioned else [(subject, TYPE, RESOURCE)]
 
     def _of_pair(self, pair: Pair) -> Iterator[Triple]:
@@ -65,6 +65,10 @@ class Facts:
         return [(subject, predicate, literal) for literal in dict.fromkeys(literals)]
 
 
-def _writable(literal: Literal) -> Literal:
+def _writable(properties: Properties, key: str) -> list[Literal]:
     """Cypher can write a string that only looks as if it had a language or a datatype."""
-    return literal if is_writable(literal.datatype, literal.language) else Literal(as_text(literal))
+    literals = literals_in(properties, key)
+    if all(is_writable(each.datatype, each.language) for each in literals):
+        return literals
+    both = zip(literals, plain_literals(properties[key]), strict=True)
+    return [each if is_writable(each.datatype, each.language) else plain for each, plain in both]
