@@ -23,7 +23,7 @@ from kgguard.guard.transaction import STATEMENT, Transaction
 from kgguard.guard.work import Settings, Work
 from kgguard.model.errors import InputError
 from kgguard.model.limits import Limits
-from kgguard.model.rdf_results import Imported
+from kgguard.model.rdf_results import Imported, Updated
 from kgguard.model.results import LISTED, Audit, Detached, Outcome, Rows, StoredSchema
 from kgguard.model.source import Source
 from kgguard.model.versions import VersionName
@@ -172,6 +172,19 @@ class Connection:
         from kgguard.guard.exporting.exporting import export
 
         return export(self._engine, file, format, inferred, base)
+
+    def update(self, text: str, *, strict: bool = False, **options: Unpack[Options]) -> Updated:
+        """Runs SPARQL's INSERT DATA and DELETE DATA, on the data and on the schema, as one guarded transaction."""
+        return self._update(Source("<update>", text), strict, WriteOptions(**options))
+
+    def update_file(self, file: File, *, strict: bool = False, **options: Unpack[Options]) -> Updated:
+        return self._update(read_source(file), strict, WriteOptions(**options))
+
+    def _update(self, source: Source, strict: bool, options: WriteOptions) -> Updated:
+        from kgguard.guard.updates.updating import update
+
+        with collector_paused():
+            return update(self._engine, source, options, strict=strict)
 
     def query(self, text: str, parameters: Mapping[str, Any] | None = None, *, certain: bool = False) -> Rows:
         """Runs one statement that only reads. It takes no lock. `certain` leaves out rows that hold a placeholder."""

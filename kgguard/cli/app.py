@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from kgguard.cli.commands import exporting, history, offline, reading, revising, server, starting, writing
+from kgguard.cli.commands import exporting, history, importing, offline, reading, revising, server, starting, writing
 from kgguard.cli.options import with_groups
 
 _SETTINGS = {"help_option_names": ["-h", "--help"], "max_content_width": 110}
@@ -44,7 +44,8 @@ for _command in (
     writing.run,
     writing.call,
     reading.query,
-    writing.import_,
+    importing.import_,
+    importing.update,
     exporting.export,
     reading.check,
     revising.why,

@@ -26,7 +26,8 @@ class Effects:
 
     `added` and `withdrawn` are gross: a fact can be in both. `mirrored` holds the relationships that followed
     their mirror, with their properties before. `denied` are facts that the write removed and that still follow,
-    and `torn` are relationships that it gave other properties than their mirror.
+    and `torn` are relationships that it gave other properties than their mirror. `evolved` are the declarations and
+    nodes that came or went as side effects, and `cleared` the facts that went with those, each with its reason.
     """
 
     added: dict[Fact, Derivation | None] = field(default_factory=dict)
@@ -37,3 +38,5 @@ class Effects:
     torn: list[LinkRecord] = field(default_factory=list)
     forced: list[Forced] = field(default_factory=list)
     kept: dict[Fact, None] = field(default_factory=dict)
+    evolved: list[Forced] = field(default_factory=list)
+    cleared: dict[Effect, str] = field(default_factory=dict)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from kgguard.guard import reasons
 from kgguard.guard.delta import Delta
@@ -53,16 +54,21 @@ def side_effects(work: Work, listed: int) -> results.SideEffects:
     delta, effects, facts = work.whole.update(), work.effects, Facts(work.ledger, work.schema)
     shown, forced = _Portraits(work, work.options.forces or work.options.keep), {each.effect for each in effects.forced}
     gained = [each for each in added(delta) if isinstance(each, LinkRecord) or not _is_new_placeholder(each[0], delta)]
-    lost = [effect for effect in removed(delta, effects) if effect not in forced]
+    lost = [effect for effect in removed(delta, effects) if effect not in forced and effect not in effects.cleared]
+    lost = [*(effect for effect in effects.cleared if not facts.holds(fact_of(effect))), *lost]
+    cleared = {fact_of(effect): reason for effect, reason in islice(effects.cleared.items(), listed)}
     kept = [_effect(fact, facts) for fact in effects.kept if facts.is_asserted(fact)]
     new, old = (
-        [*(each.fact for each in effects.forced if each.is_added is side), *shown.placeholders(made=side)]
+        [
+            *(each.fact for each in (*effects.evolved, *effects.forced) if each.is_added is side),
+            *shown.placeholders(made=side),
+        ]
         for side in (True, False)
     )
     set_values, unset_values = (list(shown.mirrored_values(new=side)) for side in (True, False))
     totals = len(new) + len(gained) + len(set_values), len(old) + len(lost) + len(unset_values), len(kept)
     new += shown.facts(gained[:listed], lambda fact: reasons.for_adding(fact, effects, work.program))
-    old += shown.facts(lost[:listed], lambda fact: reasons.for_removing(fact, effects))
+    old += shown.facts(lost[:listed], lambda fact: cleared.get(fact) or reasons.for_removing(fact, effects))
     return results.SideEffects(
         added=[*new, *set_values][:listed],
         removed=[*old, *unset_values][:listed],

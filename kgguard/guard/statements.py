@@ -7,6 +7,9 @@ from itertools import takewhile
 from kgguard.evaluator import check_watch
 from kgguard.guard import strategies
 from kgguard.guard.capture import StatementKind, classify, run_read, run_write
+from kgguard.guard.updates.clearing import follow_through
+from kgguard.guard.updates.declaring import evolved_by, evolves
+from kgguard.guard.updates.evolution import Evolution
 from kgguard.guard.work import Work
 from kgguard.language.draft import Draft, Resolved
 from kgguard.language.parse import misspelt_keyword
@@ -88,25 +91,31 @@ def _declare(work: Work, statements: list[Statement]) -> list[Statement]:
     leading = list(takewhile(lambda each: not isinstance(each, Cypher | Run), statements))
     rest = statements[len(leading) :]
     try:
-        resolved = _resolved(work, leading)
+        evolution, resolved = _resolved(work, leading)
     except InputError as error:
         # The order of declarations does not matter, so what is missing here may be declared further down.
         later = [each for each in rest if not isinstance(each, Cypher | Run)]
         if not later or not error.code.startswith("unknown-"):
             raise
-        resolved, rest = _resolved(work, leading + later), [each for each in rest if isinstance(each, Cypher | Run)]
+        evolution, resolved = _resolved(work, leading + later)
+        rest = [each for each in rest if isinstance(each, Cypher | Run)]
     sources = {each.at.source for each in leading if each.at}
     work.notes += (str(warning) for warning in resolved.warnings if warning.at and warning.at.source in sources)
     use_schema(work, resolved)
+    if evolution:
+        follow_through(work, evolution)
     work.wrote()
     return rest
 
 
-def _resolved(work: Work, statements: list[Statement]) -> Resolved:
+def _resolved(work: Work, statements: list[Statement]) -> tuple[Evolution | None, Resolved]:
+    if evolves(work):
+        evolution = evolved_by(work, statements)
+        return evolution, evolution.finish()
     draft = Draft(work.schema)
     for statement in statements:
         if isinstance(statement, Drop):
             draft.drop(statement)
         elif not isinstance(statement, Cypher | Run):
             draft.add(statement)
-    return draft.finish()
+    return None, draft.finish()

@@ -8,6 +8,7 @@ from kgguard.guard.checks import Breach, Checker, Listing
 from kgguard.guard.revising.causes import EXPLAINED, with_causes
 from kgguard.guard.revising.troubles import Trouble
 from kgguard.guard.tolerance import Baseline, entry_for
+from kgguard.guard.updates.declaring import declare_what_is_written
 from kgguard.guard.work import Work
 from kgguard.model import obligations as o
 from kgguard.model.declarations import Constraint
@@ -33,6 +34,8 @@ def judge(work: Work, *, audit_all: bool = False, tolerate_all: bool = False, le
     A write that forces is mended first. `left` is all that a repair has left, and takes the baseline's place.
     """
     work.wrote()
+    if work.options.level == "admin" and work.schema.closed and not tolerate_all:
+        declare_what_is_written(work)
     work.settle()
     program, checker, refusal = work.program, work.checker(), _Refusal(work)
     audited = program.obligations if audit_all or tolerate_all else _new_obligations(work)

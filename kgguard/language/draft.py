@@ -88,6 +88,16 @@ class Draft:
         """In the place of the whole declaration of that name."""
         self._declared[key_of(declared)] = declared
 
+    def get(self, kind: str, name: str) -> Any:
+        return self._declared.get((kind, name))
+
+    def remove(self, declared: Declaration) -> None:
+        self._added.pop(key_of(declared), None)
+        del self._declared[key_of(declared)]
+
+    def declarations(self, kind: str | None = None) -> list[Any]:
+        return [declared for (own, _), declared in self._declared.items() if kind in (own, None)]
+
     def holds(self, drop: Drop) -> bool:
         return _dropped_key(drop) in self._declared
 

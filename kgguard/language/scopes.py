@@ -51,6 +51,7 @@ class Scopes:
     warnings: list[InputError]
     parameters: Collection[str] = field(default=())
     timeless: bool = True
+    _known_keys: dict[Bound, set[str]] = field(default_factory=dict, repr=False)
 
     def body(self, body: f.Body, outer: Variables) -> Variables:
         variables = dict(outer)
@@ -143,6 +144,11 @@ class Scopes:
         self.warnings.append(InputError("undeclared-property", message, hint=suggest(key, known), at=place_of(key)))
 
     def _keys(self, owner: Bound) -> set[str]:
+        if owner not in self._known_keys:
+            self._known_keys[owner] = self._declared_keys(owner)
+        return self._known_keys[owner]
+
+    def _declared_keys(self, owner: Bound) -> set[str]:
         schema = self.schema
         if owner.sort is Sort.LINK:
             return {key for name in owner.names or schema.relations for key in schema.link_attributes(name)}
@@ -150,7 +156,8 @@ class Scopes:
         # An inferred class says nothing of what else its members are.
         if not family or any(_heads(schema) & {*schema.subclasses(name)} for name in owner.names):
             family = list(schema.classes)
-        return {key for name in family for key in schema.attributes(name)}
+        owners = (schema.classes[name] for name in schema.implied_labels(family) if name in schema.classes)
+        return {attribute.name for declared in owners for attribute in declared.attributes}
 
     def _names(self, test: f.LabelTest | None, kind: str) -> tuple[str, ...]:
         names = [part.name for part in walk(test) if isinstance(part, f.Label)] if test else []

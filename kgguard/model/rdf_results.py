@@ -42,7 +42,7 @@ class Step(Result):
 
 
 class Updated(Outcome):
-    """`tree` has a root for each fact that the update asked for and that changed something."""
+    """`tree` has a root for each fact that the update asked for, unless it changed nothing."""
 
     tree: list[Step]
     left_out: list[LeftOut]

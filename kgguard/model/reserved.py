@@ -17,6 +17,9 @@ ID = "_kg"
 INFERRED = "_kg_inferred"
 """On a node, the list of its inferred labels. On a relationship, true if it is inferred. Otherwise absent."""
 
+EXACT = "__rdf"
+"""The ending of the key that holds a property's exact literals. It is the user's to read and write."""
+
 FOREIGN_LABELS = (
     "_GraphConfig",
     "_NsPrefDef",

@@ -1,6 +1,6 @@
 """A schema: all declarations, and what follows from their hierarchies."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -60,7 +60,11 @@ class Schema:
 
     def subclasses(self, name: str) -> tuple[str, ...]:
         """The class itself, then all below it."""
-        return self._reach("subclasses", name, lambda at: self._children.get(at, ()))
+        return self._reach("subclasses", name, lambda at: self.children(at, of_classes=True))
+
+    def children(self, name: str, *, of_classes: bool) -> Sequence[str]:
+        """The classes, or the relations, that are directly below one."""
+        return self._children.get((of_classes, name), ())
 
     def superrelations(self, name: str) -> tuple[str, ...]:
         """The relation itself, then all above it, nearest first."""
@@ -120,11 +124,12 @@ class Schema:
         return found
 
     @cached_property
-    def _children(self) -> Mapping[str, list[str]]:
-        found: dict[str, list[str]] = {}
-        for declared in self.classes.values():
+    def _children(self) -> Mapping[tuple[bool, str], list[str]]:
+        found: dict[tuple[bool, str], list[str]] = {}
+        members: list[Class | Relation] = [*self.classes.values(), *self.relations.values()]
+        for declared in members:
             for parent in declared.parents:
-                found.setdefault(parent, []).append(declared.name)
+                found.setdefault((isinstance(declared, Class), parent), []).append(declared.name)
         return found
 
     def _reach(self, kind: str, start: str, neighbours: Callable[[str], Iterable[str]]) -> tuple[str, ...]:

@@ -62,44 +62,6 @@ def call(
     screen.result(outcome, outcome_lines(outcome))
 
 
-def import_(
-    files: Annotated[list[str], Argument(metavar="FILE", help="CSV files, which may be gzipped.")],
-    writing: Writing,
-    target: Target,
-    screen: Screen,
-    as_class: Annotated[str | None, Option("--as", metavar="CLASS", help="Each row is a node, found by key.")] = None,
-    link: Annotated[
-        list[str] | None, Option(metavar="COLUMN=RELATION", help="Link it to the node whose key is in the column.")
-    ] = None,
-    sync: Annotated[bool, Option("--sync", help="Delete the members and links that the files do not have.")] = False,
-    each: Annotated[str | None, Option(metavar="CYPHER", help="Run this for every `row` instead.")] = None,
-    batch: Annotated[int | None, Option(min=1, metavar="N", help="Commit every N rows as a version.")] = None,
-    delimiter: Annotated[str | None, Option(metavar="CHARACTER", help="Default: the one in the header.")] = None,
-    encoding: Annotated[str | None, Option(metavar="NAME", help="Such as cp1252. Default: Unicode.")] = None,
-) -> None:
-    """Load CSV files through the guard."""
-    from kgguard.cli.render.writes import outcome_lines
-
-    links = _links(link or [])
-    with (
-        target.connect(screen, writing) as kg,
-        screen.progress("Importing") if batch else screen.busy("Importing") as progress,
-    ):
-        outcome = kg.import_csv(
-            *files,
-            as_class=as_class,
-            links=links,
-            sync=sync,
-            each=each,
-            batch=batch,
-            delimiter=delimiter,
-            encoding=encoding,
-            progress=progress,
-            **writing.options,
-        )
-    screen.result(outcome, outcome_lines(outcome))
-
-
 def adopt(writing: Writing, target: Target, screen: Screen, baseline: Baseline = False) -> None:
     """Record outside writes as a version, and restore the inferences."""
     from kgguard.cli.render.writes import outcome_lines
@@ -136,17 +98,6 @@ def _ask_whether_to_keep(screen: Screen) -> bool:
     except typer.Abort:
         hint = "Answer the question, or pass --keep-inferred or --drop-inferred."
         raise InputError("usage", "Nothing was detached.", hint=hint) from None
-
-
-def _links(pairs: list[str]) -> dict[str, str]:
-    links: dict[str, str] = {}
-    for pair in pairs:
-        column, _, relation = (part.strip() for part in pair.rpartition("="))
-        if not (column and relation):
-            raise InputError("usage", f"--link takes COLUMN=RELATION, and {pair} is not that.")
-        if links.setdefault(column, relation) != relation:
-            raise InputError("usage", f"The column {column} is linked twice.", hint="Import once for each relation.")
-    return links
 
 
 def _standard_input() -> str:

@@ -10,7 +10,7 @@ from kgguard.model.results import DeclarationFact, Detached, Outcome, Summary
 _ALL = "--json lists them."
 
 
-def outcome_lines(outcome: Outcome, shown: int = SHOWN) -> Iterator[Line]:
+def outcome_lines(outcome: Outcome, shown: int = SHOWN, *, declarations: bool = True) -> Iterator[Line]:
     if outcome.columns:
         yield from row_lines(outcome.columns, outcome.rows)
     summary, effects = outcome.summary, outcome.side_effects
@@ -20,7 +20,7 @@ def outcome_lines(outcome: Outcome, shown: int = SHOWN) -> Iterator[Line]:
         yield [Styled("Dry run, nothing written.", "caution"), f" It would be accepted: {_changes(summary)}."]
     else:
         yield [Styled(f"Version {outcome.version}", "good"), f": {_changes(summary)}."]
-    for sign, texts in (("-", summary.declarations_removed), ("+", summary.declarations_added)):
+    for sign, texts in (("-", summary.declarations_removed), ("+", summary.declarations_added)) * declarations:
         yield from fact_lines(sign, [DeclarationFact(declaration=text) for text in texts[:shown]])
         yield from more(len(texts), shown, _ALL)
     if effects.added_total or effects.removed_total or effects.kept_total:

@@ -5,6 +5,7 @@ from typing import assert_never
 
 from kgguard.formats.ontology import concepts as c
 from kgguard.formats.ontology import datatypes
+from kgguard.formats.ontology import words as w
 from kgguard.formats.ontology.axioms import Axiom, Unsupported
 from kgguard.formats.ontology.terms import Terms
 from kgguard.formats.rdf.terms import Literal, Term, Triple
@@ -47,7 +48,7 @@ class Writer:
         text = f"(n:{':'.join(map(name, labels or [self.terms.names.label]))})"
         match rest:
             case [c.Counting(role, c.Named() as filler) as some] if some.is_some and self._sorts(some) == (True, False):
-                return f"{text if labels else '(n)'}{self.arrow(role)}{self._end('', filler)}"
+                return f"{text if labels else '(n)'}{self.arrow(role)}{self._end(filler)}"
         return f"{text} WHERE {' AND '.join(self.condition(each) for each in rest)}" if rest else text
 
     def condition(self, concept: c.Concept, node: str = "n", depth: int = 1) -> str:
@@ -60,7 +61,8 @@ class Writer:
                 parts = [self.condition(each, node, depth) for each in operands]
                 return f"({f' {operator} '.join(parts)})" if parts else str(operator == "AND").lower()
             case c.Not(operand):
-                return f"NOT coalesce({self.condition(operand, node, depth)}, false)"
+                inner = self.condition(operand, node, depth)
+                return f"NOT coalesce({inner}, false)" if _may_be_null(operand) else f"NOT ({inner})"
             case c.OneOf(members):
                 listed = ", ".join(self._identity(each) for each in members if not isinstance(each, Literal))
                 return f"{node}.{name(self.terms.names.key)} IN [{listed}]"
@@ -76,13 +78,14 @@ class Writer:
         counts = []
         if has_links:
             is_plain = isinstance(filler, c.Named)
-            end = self._end("", filler) if is_plain else f"({other}) WHERE {self.condition(filler, other, depth + 1)}"
+            end = self._end(filler) if is_plain else f"({other}) WHERE {self.condition(filler, other, depth + 1)}"
             found = f"{{ ({node}){self.arrow(counting.role)}{end} }}"
             if not has_values and (counting.is_some or (counting.bound == 0 and counting.operator != ">=")):
                 return f"{'NOT ' * (not counting.is_some)}EXISTS {found}"
             counts.append(f"COUNT {found}")
         if has_values:
-            self.needs[self.terms.attribute(counting.role.iri)] = None
+            if not (counting.role.iri in self.terms.properties and self.terms.has_values(counting.role.iri)):
+                self.needs[self.terms.attribute(counting.role.iri)] = None
             key = f"{node}.{name(self.terms.names.of(counting.role.iri))}"
             values, test = f"[] + coalesce({key}, [])", self._of_value(filler)
             if counting.is_some:
@@ -110,19 +113,23 @@ class Writer:
                 return f"NOT coalesce({self._of_value(operand)}, false)"
         return "true"
 
-    def _end(self, variable: str, filler: c.Concept) -> str:
-        is_named = isinstance(filler, c.Named) and filler != c.ANYTHING
-        return (
-            f"({variable}:{name(self.label(filler.iri))})"
-            if is_named and isinstance(filler, c.Named)
-            else f"({variable})"
-        )
+    def _end(self, filler: c.Concept) -> str:
+        if isinstance(filler, c.Named) and filler.iri not in w.EVERYTHING:
+            return f"(:{name(self.label(filler.iri))})"
+        return "()"
 
     def _identity(self, iri: Term) -> str:
         if isinstance(iri, Literal):
             raise Unsupported("a literal among individuals")
         self.individuals[iri] = None
         return string(iri)
+
+
+def _may_be_null(concept: c.Concept) -> bool:
+    """A placeholder has no IRI, and a value of another type compares with no bound."""
+    if isinstance(concept, c.Joined):
+        return any(map(_may_be_null, concept.operands))
+    return not isinstance(concept, c.Named | c.Not)
 
 
 def conjuncts(concept: c.Concept) -> list[c.Concept]:

@@ -61,6 +61,8 @@ def _demands(iri: str, side: str, terms: Terms) -> Iterator[Demand | Axiom]:
     for value in sorted(graph.objects(iri, side), key=lambda each: (not is_iri(each), str(each))):
         triples = terms.whole([(iri, side, value)])
         try:
+            if value in w.UNSTATED and iri not in terms.inferring:
+                raise Unsupported(f"{terms.names.shown(value)} as a required end")
             if not (side == w.RANGE and datatypes.is_datatype(value, graph)):
                 yield from ((triples, each) for each in conjuncts(c.concept(value, graph)))
         except Unsupported as reason:

@@ -14,7 +14,7 @@ from kgguard.formats.ontology.stored import Ontology
 from kgguard.formats.rdf.names import Names
 from kgguard.formats.rdf.names import split as split_iri
 from kgguard.formats.rdf.reading import Document
-from kgguard.formats.rdf.terms import OWL, TYPE, Triple, is_blank
+from kgguard.formats.rdf.terms import OWL, TYPE, Graph, Triple, is_blank
 from kgguard.formats.shacl import shape_roots
 from kgguard.language.print_declarations import schema_text
 from kgguard.model.errors import InputError
@@ -57,7 +57,8 @@ class Intake:
         is_known = schema.identity and not stated and all(old.names.known(iri) for iri, _ in used)
         if is_known and not (self.declares and any(merging.markers(used, old, schema))):
             return merging.Merged(replace(old, names=names), None, [])
-        kept = old.triples if self.keeps is None else without_replaced(old.graph, stated)
+        kept = merging.without_dropped_links(old, schema) if stated else old.triples
+        kept = kept if self.keeps is None else without_replaced(Graph(kept), stated)
         subjects = {subject for subject, _, _ in stated} if self.domains else set()
         inferring = old.inferring | subjects if self.domains == "infer" else old.inferring - subjects
         new = Ontology(names, tuple(dict.fromkeys((*kept, *stated))), frozenset(inferring))

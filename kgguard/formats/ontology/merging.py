@@ -9,8 +9,7 @@ from kgguard.formats.ontology.axioms import Axiom
 from kgguard.formats.ontology.parts import Held, changed, is_bare
 from kgguard.formats.ontology.stored import Ontology
 from kgguard.formats.ontology.terms import Terms
-from kgguard.formats.ontology.translation import translate
-from kgguard.formats.rdf.names import Names
+from kgguard.formats.ontology.translation import fallen_triples, translate
 from kgguard.formats.rdf.terms import RESOURCE, TYPE, Literal, Triple, is_iri
 from kgguard.language.draft import Draft, Resolved
 from kgguard.model.declarations import Identity
@@ -66,6 +65,13 @@ def merged(
     return Merged(new, draft.finish(), restated)
 
 
+def without_dropped_links(ontology: Ontology, schema: Schema) -> list[Triple]:
+    """A link of a hierarchy that a statement has dropped must not count toward a cycle."""
+    links = (each for each in translate(ontology) if len(each.triples) == 1)
+    fallen = fallen_triples((each for each in links if each.triples[0][1] in (w.SUBCLASS, w.SUBPROPERTY)), Held(schema))
+    return [triple for triple in ontology.triples if triple not in fallen]
+
+
 def used_terms(data: Iterable[Triple]) -> dict[tuple[str, str], None]:
     """Each class and predicate, with the kind of marker for the way in which it is used."""
     return dict.fromkeys(
@@ -92,8 +98,8 @@ def markers(used: Iterable[tuple[str, str]], ontology: Ontology, schema: Schema)
             yield iri, TYPE, kind
 
 
-def with_triples(ontology: Ontology, triples: Sequence[Triple], names: Names | None = None) -> Ontology:
-    return Ontology(names or ontology.names, tuple(dict.fromkeys(triples)), ontology.inferring)
+def with_triples(ontology: Ontology, triples: Sequence[Triple]) -> Ontology:
+    return Ontology(ontology.names, tuple(dict.fromkeys(triples)), ontology.inferring)
 
 
 def _without_bare(parts: set[Declaration]) -> set[Declaration]:

@@ -50,13 +50,10 @@ class Held:
 def changed(
     schema: Schema, removed: Collection[Declaration], added: Iterable[Declaration], root: str
 ) -> list[Declaration]:
-    """The declarations after a change. A class or a relation that is removed stays if anything else mentions it.
-
-    A class that is new, or was below the class `root`, is below it afterwards.
-    """
+    """The declarations after a change. A class or a relation that is removed stays if anything else mentions it."""
     whole: dict[tuple[str, str], Any] = {}
     staying = [part for part in parts_of(schema) if part not in removed or is_bare(part)]
-    for part in (*staying, *added):
+    for part in (*staying, *sorted(added, key=_order)):
         key = key_of(part)
         whole[key] = _joined(whole[key], part) if key in whole else part
     declarations = [_completed(each, schema, root) for each in whole.values()]
@@ -85,6 +82,11 @@ def _parts(declared: Declaration) -> Iterator[Declaration]:
         for side, end in ((side, end) for side in _SIDES if (end := getattr(declared, side))):
             yield with_part(declared.name, side, End(end.classes, at=end.at))
             yield from [with_part(declared.name, side, End((), end.count))] if end.count else ()
+
+
+def _order(part: Declaration) -> tuple[str, ...]:
+    inner = (*part.parents, *(each.name for each in part.attributes)) if isinstance(part, Class | Relation) else ()
+    return (*key_of(part), *inner)
 
 
 def _compared(part: Declaration) -> object:
@@ -122,9 +124,12 @@ def _completed(declared: Declaration, before: Schema, root: str) -> Declaration:
         lacking = (side for side in _SIDES if (end := getattr(declared, side)) and not end.classes)
         ends: dict[str, Any] = {side: End((root,), getattr(declared, side).count) for side in lacking}
         return replace(declared, **ends)
-    if not isinstance(declared, Class) or declared.name == root:
-        return declared
-    if declared.name in before.classes and root not in before.superclasses(declared.name):
+    return _rooted(declared, before, root) if isinstance(declared, Class) else declared
+
+
+def _rooted(declared: Class, before: Schema, root: str) -> Class:
+    """A class that is new, or was below the root, is below it: directly, unless it is through another."""
+    if declared.name == root or (declared.name in before.classes and root not in before.superclasses(declared.name)):
         return declared
 
     def is_rooted(name: str) -> bool:

@@ -29,6 +29,9 @@ PROPERTY_KINDS = (
     | _within(OWL, "FunctionalProperty InverseFunctionalProperty")
     | {RDF + "Property"}
 )
+UNSTATED = CLASS_KINDS | PROPERTY_KINDS | {RDF + "List", RDFS + "Datatype", OWL + "Ontology"}
+"""Classes whose members do not get their label: terms are no nodes, and nobody states that a list is one."""
+
 SWRL = "http://www.w3.org/2003/11/swrl#"
 KINDS = (
     CLASS_KINDS

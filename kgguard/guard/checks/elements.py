@@ -11,7 +11,7 @@ from kgguard.language.print_formulas import value_type
 from kgguard.model import obligations as o
 from kgguard.model.declarations import Attribute
 from kgguard.model.errors import suggest
-from kgguard.model.reserved import PLACEHOLDER
+from kgguard.model.reserved import EXACT, PLACEHOLDER
 from kgguard.model.schema import Schema
 from kgguard.store.values import has_type, type_name
 
@@ -73,6 +73,7 @@ def only_declared(delta: Delta, schema: Schema) -> Iterator[Breach]:
         labels = node.state.labels
         if labels not in allowed:
             allowed[labels] = {key for label in labels for key in schema.attributes(label)}
+            allowed[labels] |= {key + EXACT for key in allowed[labels] if schema.identity}
         for label in sorted(labels.difference(schema.classes) - {PLACEHOLDER}):
             yield Breach(
                 [node], _undeclared("{0}", "label", label, schema.classes), f"{node.id} :{label}", names=[label]

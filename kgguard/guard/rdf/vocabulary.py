@@ -18,14 +18,16 @@ def ontology_of(stored: StoredProgram, run: Run) -> Ontology:
 
 
 def use_merged(work: Work, old: Ontology, merged: Merged) -> None:
+    permissions = work.recorder.permissions
+    is_admin = permissions.is_admin()
     if merged.resolved:
         before = work.current
         use_schema(work, merged.resolved)
-        if before.missing_from(work.current) or work.current.missing_from(before):
-            work.recorder.permissions.require_admin("change the schema")
+        if not is_admin and (before.missing_from(work.current) or work.current.missing_from(before)):
+            permissions.require_admin("change the schema")
     if not merged.ontology.same_as(old):
-        if set(merged.ontology.triples) != set(old.triples):
-            work.recorder.permissions.require_admin("change the ontology")
+        if not is_admin and set(merged.ontology.triples) != set(old.triples):
+            permissions.require_admin("change the ontology")
         work.current = replace(work.current, ontology=merged.ontology.pack())
 
 
