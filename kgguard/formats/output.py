@@ -1,6 +1,7 @@
 """Writing a text so that its reader gets it whole or not at all."""
 
 import gzip
+import io
 import os
 import secrets
 import shutil
@@ -23,41 +24,44 @@ class Draft:
         self._file, self._compressed = file, compressed
 
     def write(self, pieces: Iterator[str]) -> None:
-        try:
-            self._file.seek(0)
-            self._file.truncate()
-            if self._compressed:
-                with gzip.GzipFile("", "wb", 6, self._file, mtime=0) as packed:
-                    packed.writelines(_encoded(pieces))
-            else:
-                self._file.writelines(_encoded(pieces))
-            self._file.flush()
-        except OSError as failure:
-            raise Unavailable("unwritable-file", f"The text cannot be written: {failure.strerror}.") from failure
+        self._file.seek(0)
+        self._file.truncate()
+        if self._compressed:
+            with gzip.GzipFile("", "wb", 6, self._file, mtime=0) as packed:
+                packed.writelines(_encoded(pieces))
+        else:
+            self._file.writelines(_encoded(pieces))
+        self._file.flush()
 
 
 @contextmanager
 def drafted(target: File | IO[bytes]) -> Iterator[Draft]:
     """The target gets the draft if the block ends well. A name that ends in `.gz` gets it compressed."""
+    name = os.fspath(target) if isinstance(target, str | os.PathLike) else "The output"
+    if isinstance(target, io.TextIOBase):
+        raise InputError("bad-option", "The stream must take bytes.", hint='Open it with "wb", or give its buffer.')
+    is_open = False
+    try:
+        with _opened(target) as file:
+            is_open = True
+            yield Draft(file, compressed=name.lower().endswith(".gz"))
+    except BrokenPipeError:
+        raise
+    except OSError as failure:
+        kind = Unavailable if is_open else InputError
+        raise kind("unwritable-file", f"{name} cannot be written: {failure.strerror or failure}.") from failure
+
+
+@contextmanager
+def _opened(target: File | IO[bytes]) -> Iterator[IO[bytes]]:
     with ExitStack() as stack:
         if not isinstance(target, str | os.PathLike):
-            yield Draft(stack.enter_context(_copied(target)))
-            return
-        path = Path(target)
-        try:
+            yield stack.enter_context(_copied(target))
+        elif (path := Path(target)).exists() and not path.is_file():
             # A device or a pipe cannot be replaced.
-            is_special = path.exists() and not path.is_file()
-            file = stack.enter_context(_copied(stack.enter_context(path.open("wb"))) if is_special else _moved(path))
-        except (OSError, ValueError) as failure:
-            reason = getattr(failure, "strerror", None) or failure
-            raise InputError("unwritable-file", f"{path} cannot be written: {reason}.") from failure
-        yield Draft(file, compressed=path.suffix.lower() == ".gz")
-        try:
-            stack.close()
-        except BrokenPipeError:
-            raise
-        except OSError as failure:
-            raise Unavailable("unwritable-file", f"{path} cannot be written: {failure.strerror}.") from failure
+            yield stack.enter_context(_copied(stack.enter_context(path.open("wb"))))
+        else:
+            yield stack.enter_context(_moved(path))
 
 
 @contextmanager
@@ -66,6 +70,7 @@ def _copied(stream: IO[bytes]) -> Iterator[IO[bytes]]:
         yield file
         file.seek(0)
         shutil.copyfileobj(file, stream)
+        stream.flush()
 
 
 @contextmanager

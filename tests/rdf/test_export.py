@@ -227,6 +227,17 @@ def test_a_failed_export_leaves_the_file_as_it_was(kg, driver, tmp_path):
     assert (list(tmp_path.iterdir()), file.read_text(), stream.getvalue()) == ([file], "before", b"")
 
 
+def test_a_stream_that_cannot_take_it(kg):
+    class Full(io.BytesIO):
+        def write(self, data):
+            raise OSError(28, "No space left on device")
+
+    with pytest.raises(kgguard.Unavailable, match="cannot be written: No space left"):
+        kg.export(Full())
+    with pytest.raises(kgguard.InputError, match="must take bytes"):
+        kg.export(io.StringIO())
+
+
 def test_a_file_keeps_its_mode_and_its_links(kg, tmp_path):
     (file := tmp_path / "a.nt").write_text("before")
     file.chmod(0o600)
