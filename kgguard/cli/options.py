@@ -58,7 +58,7 @@ class Target:
 class Writing:
     level: Annotated[
         str | None,
-        Option(metavar="LEVEL", help="exact adds nothing, infer (the default) what follows, force also removes."),
+        Option(metavar="LEVEL", help="exact, infer (the default), force or admin: which side effects are allowed."),
     ] = None
     keep: Annotated[bool, Option("--keep", help="Facts that lose their support stay, as asserted.")] = False
     dry_run: Annotated[bool, Option("--dry-run", help="Show what would happen, and change nothing.")] = False

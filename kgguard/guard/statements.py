@@ -10,6 +10,7 @@ from kgguard.guard.capture import StatementKind, classify, run_read, run_write
 from kgguard.guard.updates.clearing import follow_through
 from kgguard.guard.updates.declaring import evolved_by, evolves
 from kgguard.guard.updates.evolution import Evolution
+from kgguard.guard.updates.roles import check_declared, check_written
 from kgguard.guard.work import Work
 from kgguard.language.draft import Draft, Resolved
 from kgguard.language.parse import misspelt_keyword
@@ -57,7 +58,9 @@ def run_cypher(work: Work, statement: Cypher, parameters: Parameters) -> Answer:
             work.settings.notify,
             work.schema.mirrors,
         )
+    written = work.ledger.watch()
     work.absorb(captured)
+    check_written(work, written)
     work.wrote()
     return captured.answer
 
@@ -101,9 +104,11 @@ def _declare(work: Work, statements: list[Statement]) -> list[Statement]:
         rest = [each for each in rest if isinstance(each, Cypher | Run)]
     sources = {each.at.source for each in leading if each.at}
     work.notes += (str(warning) for warning in resolved.warnings if warning.at and warning.at.source in sources)
+    before = work.schema
     use_schema(work, resolved)
     if evolution:
         follow_through(work, evolution)
+        check_declared(work, before)
     work.wrote()
     return rest
 

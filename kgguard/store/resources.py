@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from kgguard.language.print_formulas import name
-from kgguard.model.reserved import PLACEHOLDER
+from kgguard.model.reserved import INFERRED, PLACEHOLDER
 from kgguard.model.states import NodeImage
 from kgguard.store.head import Run
 from kgguard.store.images import node_columns, node_image
@@ -27,6 +27,13 @@ def members(run: Run, label: str) -> Iterator[NodeImage]:
 
 def holders(run: Run, label: str, key: str) -> Iterator[NodeImage]:
     return _nodes(run, f"(n:{name(label)}) WHERE n.{name(key)} IS NOT NULL", None)
+
+
+def is_asserted(run: Run, used: str, *, is_label: bool) -> bool:
+    """Whether a label, or a type, is asserted anywhere."""
+    of_label = f"(n:{name(used)}) WHERE NOT $name IN coalesce(n.{INFERRED}, [])"
+    pattern = of_label if is_label else f"()-[r:{name(used)}]->() WHERE r.{INFERRED} IS NULL"
+    return bool(run(f"CYPHER 5 RETURN EXISTS {{ MATCH {pattern} }}", {"name": str(used)}).rows[0][0])
 
 
 def neosemantics_prefixes(run: Run) -> dict[str, str]:

@@ -19,9 +19,11 @@ def test_the_python_example_runs(cli):
     assert cli("log", "--json").json["total"] == 3
 
 
-@pytest.mark.parametrize(("page", "file"), [("README.md", "clinic.kg"), ("docs/revision.md", "staff.kg")])
+@pytest.mark.parametrize(
+    ("page", "file"), [("README.md", "clinic.kg"), ("docs/revision.md", "staff.kg"), ("docs/updates.md", "drugs.ttl")]
+)
 def test_a_page_shows_what_its_commands_print(cli, page, file):
-    (schema,), (session,) = blocks(page, "cypher"), blocks(page, "console")
+    (schema,), (session,) = blocks(page, "(?:cypher|turtle)"), blocks(page, "console")
     Path(file).write_text(schema)
     for step in session.split("$ kgguard ")[1:]:
         command, _, shown = step.strip().partition("\n")

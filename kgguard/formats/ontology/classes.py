@@ -9,6 +9,7 @@ from kgguard.formats.ontology import words as w
 from kgguard.formats.ontology.axioms import Axiom, Unsupported
 from kgguard.formats.ontology.conditions import Writer, asks_for_facts, conjuncts, disjuncts, rests_on_absence
 from kgguard.formats.ontology.datatypes import is_datatype
+from kgguard.formats.ontology.subsumption import Subsumption
 from kgguard.formats.ontology.terms import Terms
 from kgguard.formats.rdf.terms import OWL, TYPE, Literal, Triple, is_iri
 from kgguard.language.print_formulas import name
@@ -27,7 +28,7 @@ class Inclusion(NamedTuple):
 
 
 def class_axioms(terms: Terms) -> Iterator[Axiom]:
-    inclusions: list[Inclusion] = []
+    whole: list[Inclusion] = []
     for triples, read in _statements(terms):
         try:
             pairs, disjoint = read()
@@ -42,7 +43,14 @@ def class_axioms(terms: Terms) -> Iterator[Axiom]:
         else:
             pairs += ((one, c.Not(other)) for one, other in combinations(disjoint, 2))
         infers = triples[0][0] in terms.inferring
-        inclusions += (each for pair in pairs for each in simple(Inclusion(triples, *pair, infers)))
+        whole += (Inclusion(triples, *pair, infers) for pair in pairs)
+    inclusions = [each for inclusion in whole for each in simple(inclusion)]
+    subsumption = Subsumption(
+        ((narrow, wide) for each in whole for narrow in disjuncts(each.narrow) for wide in conjuncts(each.wide)), terms
+    )
+    for each in [each for each in inclusions if each.infers]:
+        if narrow := subsumption.by_classes(each.narrow, each.wide):
+            inclusions += simple(each._replace(narrow=narrow))
     above: dict[c.Concept, list[c.Concept]] = {}
     for each in inclusions:
         if isinstance(each.narrow, c.Named) and isinstance(each.wide, c.Named):

@@ -1,6 +1,6 @@
 """What some RDF files mean for a schema and its ontology. It needs no database."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -28,14 +28,15 @@ _NAMED = 8
 
 @dataclass(frozen=True)
 class Intake:
-    """With `declares`, terms that only the data uses are declared too. With `keeps`, the files are a new release."""
+    """With `declares`, terms that only the data uses are declared too. With `sync`, the files are a new release."""
 
     documents: Sequence[Document]
     schema: Schema
     old: Ontology
     domains: str | None = None
     declares: bool = True
-    keeps: Collection[Declaration] | None = None
+    sync: bool = False
+    is_used: Callable[[Declaration], bool] = lambda _: True
 
     def __post_init__(self) -> None:
         if self.domains not in (*DOMAINS, None):
@@ -58,14 +59,14 @@ class Intake:
         if is_known and not (self.declares and any(merging.markers(used, old, schema))):
             return merging.Merged(replace(old, names=names), None, [])
         kept = merging.without_dropped_links(old, schema) if stated else old.triples
-        kept = kept if self.keeps is None else without_replaced(Graph(kept), stated)
+        kept = without_replaced(Graph(kept), stated) if self.sync else kept
         subjects = {subject for subject, _, _ in stated} if self.domains else set()
         inferring = old.inferring | subjects if self.domains == "infer" else old.inferring - subjects
         new = Ontology(names, tuple(dict.fromkeys((*kept, *stated))), frozenset(inferring))
         new = merging.named(new, schema, (iri for iri, _ in used))
         if markers := list(merging.markers(used, new, schema)) if self.declares else []:
             new = merging.with_triples(new, [*new.triples, *markers])
-        return merging.merged(schema, old, new, {*stated, *markers}, keeps=self.keeps)
+        return merging.merged(schema, old, new, {*stated, *markers}, is_used=self.is_used)
 
     @property
     def individuals(self) -> list[str]:

@@ -1,6 +1,6 @@
 """Brings a schema in line with an ontology that has changed, and leaves the rest of the schema alone."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -45,18 +45,18 @@ def merged(
     new: Ontology,
     stated: Collection[Triple],
     *,
-    keeps: Collection[Declaration] | None = None,
+    is_used: Callable[[Declaration], bool] = lambda _: True,
 ) -> Merged:
     """Only the difference is applied, and what is `stated` anew: so a declaration that the user dropped stays away.
 
-    A class or a relation that the ontology has lost goes only if `keeps` is given, and does not hold it.
+    A class or a relation that the ontology has lost stays if it `is_used`.
     """
     before, after = translate(old), translate(new)
     had, has = ({part for axiom in axioms for part in axiom.parts} for axioms in (before, after))
     restated = [axiom for axiom in after if any(triple in stated for triple in axiom.triples)]
     fresh = [*restated, *(axiom for axiom in after if not had.issuperset(axiom.parts))]
     added = dict.fromkeys(part for axiom in fresh for part in axiom.parts)
-    removed = {part for part in had - has if part not in keeps} if keeps is not None else _without_bare(had - has)
+    removed = {part for part in had - has if not (is_bare(part) and is_used(part))}
     if schema.identity and not removed and had.issuperset(added) and Held(schema).has_all(added):
         return Merged(new, None, restated)
     draft, identity = Draft(Schema()), schema.identity or Identity(new.names.label, new.names.key)
@@ -100,7 +100,3 @@ def markers(used: Iterable[tuple[str, str]], ontology: Ontology, schema: Schema)
 
 def with_triples(ontology: Ontology, triples: Sequence[Triple]) -> Ontology:
     return Ontology(ontology.names, tuple(dict.fromkeys(triples)), ontology.inferring)
-
-
-def _without_bare(parts: set[Declaration]) -> set[Declaration]:
-    return {part for part in parts if not is_bare(part)}

@@ -44,7 +44,7 @@ class PropertyAxioms:
     def __iter__(self) -> Iterator[Axiom]:
         graph = self._graph
         stated = [each for each in graph.using(TYPE) if each[2] in (*_TRAITS, *_FORBIDDEN, OWL + "ReflexiveProperty")]
-        stated += sorted(each for each in self._terms.using(w.INVERSES) if is_iri(each[0]) and isinstance(each[2], str))
+        stated += sorted((each for each in self._terms.using(w.INVERSES) if is_iri(each[0])), key=str)
         stated += self._terms.using({*w.BETWEEN_PROPERTIES, _CHAIN} - {*w.INVERSES})
         stated += (
             each for each in graph.using(OWL + "members") if (each[0], TYPE, OWL + "AllDisjointProperties") in graph

@@ -125,7 +125,9 @@ def _prefix_for(namespace: str, prefixes: dict[str, str]) -> str:
     """One that is made up goes into `prefixes`."""
     if found := next((prefix for prefix, other in prefixes.items() if other == namespace and prefix), None):
         return found
-    made = next(f"ns{number}" for number in range(len(prefixes) + 1) if f"ns{number}" not in prefixes)
+    # The last word of the path, or else of the host without its ending.
+    word = next(reversed(re.findall("[a-z]{2,}", re.sub(r"(//[^/]*)\.[a-z]+", r"\1", namespace.lower()))), "ns")
+    made = next(each for each in (word, *(f"{word}{n + 2}" for n in range(len(prefixes)))) if each not in prefixes)
     prefixes[made] = namespace
     return made
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from kgguard.formats.ontology import breaches
@@ -20,7 +21,7 @@ from kgguard.model.declarations import Class, Relation
 from kgguard.model.rdf_results import Imported
 from kgguard.model.results import LISTED, Node, Rejected, Violation
 from kgguard.model.statements import Declaration
-from kgguard.store import lookups
+from kgguard.store import resources
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,7 @@ class RdfImport:
     def _write(self, work: Work) -> dict[str, Any]:
         old = ontology_of(work.current, work.ledger.query)
         may_declare = work.options.level == "admin" or (not work.schema.closed and work.recorder.permissions.is_admin())
-        intake = Intake(
-            self.documents, work.schema, old, self.domains, may_declare, _in_use(work) if self.sync else None
-        )
+        intake = Intake(self.documents, work.schema, old, self.domains, may_declare, self.sync, partial(_is_used, work))
         if self.strict:
             refuse(intake.left_out, "Without --strict it is listed, and the rest is imported.")
         ontology, data = intake.merged.ontology, intake.split.data
@@ -75,7 +74,7 @@ def require_fitting(data: Sequence[Triple], ontology: Ontology) -> None:
         raise Rejected(violations, len(found))
 
 
-def _in_use(work: Work) -> set[Declaration]:
-    """A class or a relation that a release has lost stays declared while the graph uses it."""
-    used = lookups.names_in_use(work.ledger.query)
-    return {Class(name) if kind == "label" else Relation(name) for kind, name in used if kind != "key"}
+def _is_used(work: Work, declared: Declaration) -> bool:
+    """A class or a relation that a release has lost stays declared while the graph asserts a fact of it."""
+    assert isinstance(declared, Class | Relation)
+    return resources.is_asserted(work.ledger.query, declared.name, is_label=isinstance(declared, Class))
