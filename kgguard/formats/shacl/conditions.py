@@ -1,4 +1,9 @@
-"""The text of conditions, with constants folded away. Null counts as false, so only a negation must take care of it."""
+"""The text of conditions, with constants folded away. Null counts as false, so only a negation must take care of it.
+
+Note [Repeated steps]. Neo4j visits each node of `-[:p*]->` once, and not once for each way to it, only if the subquery
+returns DISTINCT, has one plain filter, and stands outside any `coalesce`. So where there is such a step, the `coalesce`
+goes around the other parts of the condition, and the constraint is a FORBID, to which the guard adds none.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -16,6 +21,15 @@ class Condition(NamedTuple):
     text: str
     sure: bool = False
     operator: str = ""
+
+    @property
+    def repeats(self) -> bool:
+        """A string that looks like a repeated step costs only a longer text."""
+        return "*]-" in self.text or "*0..]-" in self.text
+
+    @property
+    def never_null(self) -> "Condition":
+        return self if self.sure else Condition(f"coalesce({self.text}, false)", sure=True)
 
 
 TRUE, FALSE = Condition("true", sure=True), Condition("false", sure=True)
@@ -77,6 +91,8 @@ def _joined(operator: str, parts: Iterable[Condition], neutral: Condition, decis
         return decisive
     if len(kept) < 2:
         return kept[0] if kept else neutral
+    if any(part.repeats for part in kept):
+        kept = [part.never_null for part in kept]
     text = f" {operator} ".join(f"({part.text})" if part.operator == "OR" != operator else part.text for part in kept)
     if len(text) > _LONGEST:
         raise Unsupported(TOO_LARGE)

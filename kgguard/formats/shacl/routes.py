@@ -41,6 +41,14 @@ class _Matched:
     node: Node
     where: Condition
     onward: list["Route"]
+    repeated: bool = False
+
+    def exists(self, condition: Condition) -> Condition:
+        if not self.repeated or condition == c.TRUE:
+            return c.sure(f"EXISTS {{ {self.clause(condition)} }}")
+        # See Note [Repeated steps].
+        plain = c.sure(f"coalesce({condition.text}, false)")
+        return c.sure(f"EXISTS {{ MATCH {self.clause(plain)} RETURN DISTINCT {self.node.variable} }}")
 
     def clause(self, condition: Condition = c.TRUE, *, named: bool = False) -> str:
         where = c.both(self.where, condition)
@@ -65,10 +73,6 @@ class _Listed:
 
 
 Route = Value | _Matched | _Listed
-
-
-def items_of(node: Node, key: str) -> str:
-    return f"coalesce([] + {node.variable}.{name(key)}, [])"
 
 
 def routes(path: Path, start: Value, names: Names) -> list[Route]:
@@ -109,7 +113,7 @@ def for_some(ways: list[Route], test: Test) -> Condition:
         if (inner := for_some(route.onward, test)) == c.FALSE:
             return inner
         if isinstance(route, _Matched):
-            return c.sure(f"EXISTS {{ {route.clause(inner)} }}")
+            return route.exists(inner)
         return c.sure(f"{route.items} <> []") if inner == c.TRUE else _quantified("any", route, inner)
 
     return c.some(map(along, ways))
@@ -122,7 +126,7 @@ def for_every(ways: list[Route], test: Test) -> Condition:
         if (inner := for_every(route.onward, test)) == c.TRUE:
             return inner
         if isinstance(route, _Matched):
-            return c.negated(c.sure(f"EXISTS {{ {route.clause(c.negated(inner))} }}"))
+            return c.negated(route.exists(c.negated(inner)))
         return c.sure(f"{route.items} = []") if inner == c.FALSE else _quantified("all", route, inner)
 
     return c.every(map(along, ways))
@@ -176,7 +180,8 @@ def _from_node(step: Step, keys: list[str], here: Node, onward: Callable[[Value]
 
     def matched(length: str, further: list[Route]) -> _Matched:
         link = f"-[:{'|'.join(map(name, keys))}{length}]-"
-        return _Matched(f"({here.variable}){f'<{link}' if step.inverse else f'{link}>'}(", ")", there, c.TRUE, further)
+        arrow = f"<{link}" if step.inverse else f"{link}>"
+        return _Matched(f"({here.variable}){arrow}(", ")", there, c.TRUE, further, step.repeated)
 
     if not step.inverse:
         held: list[Route] = [_listed(there if step.repeated else here, key, onward) for key in keys]
@@ -187,7 +192,7 @@ def _from_node(step: Step, keys: list[str], here: Node, onward: Callable[[Value]
 def _listed(holder: Node, key: str, onward: Callable[[Value], list[Route]]) -> _Listed:
     depth = holder.depth + 1
     literal = Stored(_variable("v", depth), f"{holder.variable}.{name(key + EXACT)}[{_variable('i', depth)}]", depth)
-    return _Listed(items_of(holder, key), literal, onward(literal))
+    return _Listed(f"coalesce([] + {holder.variable}.{name(key)}, [])", literal, onward(literal))
 
 
 def _variable(letter: str, depth: int) -> str:

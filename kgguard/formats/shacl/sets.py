@@ -56,10 +56,10 @@ def compares(parameter: str, path: Path, other: str, focus: Value, names: Names)
     test = {
         "equals": "all(a IN own WHERE a IN others) AND all(b IN others WHERE b IN own)",
         "disjoint": "none(a IN own WHERE a IN others)",
-        "lessThan": "all(a IN own WHERE all(b IN others WHERE a < b))",
-        "lessThanOrEquals": "all(a IN own WHERE all(b IN others WHERE a <= b))",
+        "lessThan": "all(a IN own WHERE all(b IN others WHERE coalesce(a < b, false)))",
+        "lessThanOrEquals": "all(a IN own WHERE all(b IN others WHERE coalesce(a <= b, false)))",
     }[parameter]
-    return Condition(f"all(own IN [({own})] WHERE all(others IN [({others})] WHERE {test}))")
+    return c.sure(f"all(own IN [({own})] WHERE all(others IN [({others})] WHERE {test}))")
 
 
 def has_unique_languages(path: Path, focus: Value, names: Names) -> Condition:

@@ -161,7 +161,9 @@ class Shapes:
         parts = [self._conforms(parameter, shape, value) for shape in shapes]
         if parameter == "xone":
             if (possible := [part for part in parts if part != c.FALSE])[1:]:
-                return c.sure(f"single(holds IN [{', '.join(f'({_sure(part)})' for part in possible)}] WHERE holds)")
+                return c.sure(
+                    f"single(holds IN [{', '.join(f'({part.never_null.text})' for part in possible)}] WHERE holds)"
+                )
             return c.some(possible)
         return c.some(parts) if parameter == "or" else c.negated(*parts) if parameter == "not" else c.every(parts)
 
@@ -189,7 +191,3 @@ class Shapes:
         for head in graph.objects(shape, SH + "ignoredProperties"):
             found += (values.iri_in("ignoredProperties", each) for each in sh.members(graph, head, "ignoredProperties"))
         return {str(each) for each in found if is_iri(each)}
-
-
-def _sure(condition: Condition) -> str:
-    return condition.text if condition.sure else f"coalesce({condition.text}, false)"

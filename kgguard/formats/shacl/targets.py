@@ -22,6 +22,20 @@ IN_THE_SCHEMA = "a class, a property or a shape as focus node"
 
 
 @dataclass(frozen=True)
+class Scope:
+    """The nodes that a constraint is for."""
+
+    pattern: str
+    where: Condition = c.TRUE
+
+    def requiring(self, condition: Condition) -> str:
+        """The constraint's text. See Note [Repeated steps] for the FORBID."""
+        if condition.repeats:
+            return f"FORBID {self.pattern} WHERE {c.both(self.where, c.negated(condition)).text}"
+        return f"FOR {self.pattern}{f' WHERE {self.where.text}' * (self.where != c.TRUE)} REQUIRE {condition.text}"
+
+
+@dataclass(frozen=True)
 class Target:
     """What `via` leads to from the nodes with one of the labels, IRIs or properties. With none, from every node."""
 
@@ -101,22 +115,19 @@ def targeted(graph: Graph) -> list[str]:
     return sorted(found | shapes)
 
 
-def for_nodes(targets: Sequence[Target], names: Names) -> str | None:
-    """The pattern of the focus nodes. None if there can be none."""
+def for_nodes(targets: Sequence[Target], names: Names) -> Scope:
     first = targets[0]
     if len(targets) == 1 and first == Target(first.labels):
-        return f"({FOCUS.variable}:{'|'.join(map(name, first.labels))})"
+        return Scope(f"({FOCUS.variable}:{'|'.join(map(name, first.labels))})")
 
     def is_focus(target: Target) -> Condition:
         return for_some(routes(inverted(target.via), FOCUS, names), lambda start: target.starts_at(start, names))
 
-    if (where := c.some(sorted(map(is_focus, targets)))) == c.FALSE:
-        return None
     label = f":{name(names.label)}" * all(target.via == STAY for target in targets)
-    return f"({FOCUS.variable}{label}) WHERE {where.text}"
+    return Scope(f"({FOCUS.variable}{label})", c.some(sorted(map(is_focus, targets))))
 
 
-def for_literals(targets: Sequence[Target], test: Test, names: Names) -> tuple[str, Condition]:
+def for_literals(targets: Sequence[Target], test: Test, names: Names) -> tuple[Scope, Condition]:
     """A literal is no node, so one that is in focus is checked from the node where the way to it starts."""
 
     def from_start(target: Target) -> Condition:
@@ -124,9 +135,9 @@ def for_literals(targets: Sequence[Target], test: Test, names: Names) -> tuple[s
         return for_every(ways, lambda value: c.TRUE if isinstance(value, Node) else test(value))
 
     if len(targets) == 1 and not targets[0].is_objects:
-        return for_nodes([replace(targets[0], via=STAY)], names) or "", from_start(targets[0])
+        return for_nodes([replace(targets[0], via=STAY)], names), from_start(targets[0])
     parts = (c.either(c.negated(target.starts_at(FOCUS, names)), from_start(target)) for target in targets)
-    return f"({FOCUS.variable}:{name(names.label)})", c.every(sorted(parts))
+    return Scope(f"({FOCUS.variable}:{name(names.label)})"), c.every(sorted(parts))
 
 
 def _below(graph: Graph, classes: list[str]) -> set[Term]:

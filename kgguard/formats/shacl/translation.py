@@ -15,7 +15,16 @@ from kgguard.formats.shacl import wording
 from kgguard.formats.shacl.paths import STAY
 from kgguard.formats.shacl.roots import spelt_out
 from kgguard.formats.shacl.shapes import DEEPEST, RECURSIVE, Component, Shapes
-from kgguard.formats.shacl.targets import FOCUS, LITERAL_FOCUS, Target, Targets, for_literals, for_nodes, targeted
+from kgguard.formats.shacl.targets import (
+    FOCUS,
+    LITERAL_FOCUS,
+    Scope,
+    Target,
+    Targets,
+    for_literals,
+    for_nodes,
+    targeted,
+)
 from kgguard.language.print_formulas import string
 from kgguard.model import formulas as f
 from kgguard.model.declarations import Attribute, Class, Constraint, Relation
@@ -108,11 +117,11 @@ def _of_component(component: Component, place: _Place, shapes: Shapes) -> _Draft
         raise sh.ill_formed("severity")
     constraints = []
 
-    def add(name: str, pattern: str | None, required: c.Condition, via: list[Target]) -> None:
-        if pattern is not None and required != c.TRUE:
+    def add(name: str, scope: Scope, required: c.Condition, via: list[Target]) -> None:
+        if scope.where != c.FALSE and required != c.TRUE:
             message = wording.message(component, path, graph, names, via=[each.via for each in via])
             warn = " WARN" * (severity not in (None, SH + "Violation"))
-            constraints.append((name, f"FOR {pattern} REQUIRE {required.text} MESSAGE {string(message)}{warn}"))
+            constraints.append((name, f"{scope.requiring(required)} MESSAGE {string(message)}{warn}"))
 
     add(title, for_nodes(place.targets, names), condition, [])
     if indirect := [target for target in place.targets if target.via != STAY]:
