@@ -27,7 +27,7 @@ def follow_through(work: Work, evolution: Evolution) -> None:
         if step.atom.predicate == "CL" and name not in work.schema.classes:
             _clear_label(work, evolution.steps, name, step)
         elif step.atom.predicate == "Pr" and name not in work.schema.relations:
-            _clear_type(work, evolution.steps, name, step)
+            clear_type(work, evolution.steps, name, step)
 
 
 def delete_individuals(work: Work, steps: Steps, doomed: Sequence[tuple[NodeRecord, Step]]) -> None:
@@ -60,11 +60,11 @@ def _clear_label(work: Work, steps: Steps, label: str, step: Step) -> None:
         ledger.change(node, state._replace(labels=state.labels - {label}, inferred=state.inferred - {label}))
 
 
-def _clear_type(work: Work, steps: Steps, relation: str, step: Step) -> None:
+def clear_type(work: Work, steps: Steps, relation: str, step: Step, constraint: int = 14) -> None:
     ledger = work.ledger
     rows = ledger.query(statements.links_of((relation,))).rows
     for link in ledger.links(lookups.link_with_ends(row[0]) for row in rows):
         if link.asserted:
-            steps.require("force", step, 14, "it still has pairs")
-        work.effects.cleared[link] = constraint_name(14)
+            steps.require("force", step, constraint, f"{describe.name(relation)} still has pairs")
+        work.effects.cleared[link] = constraint_name(constraint)
         ledger.change(link, None)

@@ -54,8 +54,11 @@ class Ends:
                     yield below, parent, side
 
     def drop_links(self, cause: Step) -> None:
-        """After classes have parted: the links that needed them together go."""
-        while misfit := next(self.misfits(), None):
+        """After classes have parted: the links that needed them together go.
+
+        The lowest parent goes first: breaking the chain to a higher one would take a link whose own ends still fit.
+        """
+        while misfit := max(self.misfits(), key=lambda each: len(self.relations.above(each[1])), default=None):
             below, parent, side = misfit
             step = self.steps.effect(cause, "-", self.relations.fact(below, parent), side.nesting)
             self.relations.delete(below, parent, step)

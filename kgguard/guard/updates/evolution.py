@@ -24,7 +24,7 @@ class Evolution:
     def __init__(self, schema: Schema, options: WriteOptions, steps: Steps, *, is_rdf: bool) -> None:
         self.draft, self.steps, self.is_rdf = Draft(schema), steps, is_rdf
         self.root = str(schema.identity.label) if schema.identity else None
-        self.classes = Hierarchy(self.draft, steps, options.keep, "CLASS", "CL", "CSub", 7, 18, 19)
+        self.classes = Hierarchy(self.draft, steps, options.keep, "CLASS", "CL", "CSub", 7, 18, 19, self.root)
         self.relations = Hierarchy(self.draft, steps, options.keep, "RELATION", "Pr", "PSub", 8, 20, 22)
         self.ends = Ends(self.classes, self.relations, steps, self.root)
         self.ends.tolerated = set(self.ends.misfits()) if is_rdf else set()

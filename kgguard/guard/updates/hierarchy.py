@@ -9,7 +9,7 @@ from kgguard.language.draft import Draft
 
 @dataclass(frozen=True)
 class Hierarchy:
-    """The last three are the numbers of the constraints on its links."""
+    """The three numbers are those of the constraints on its links. Nothing can leave the `root`."""
 
     draft: Draft
     steps: Steps
@@ -20,6 +20,7 @@ class Hierarchy:
     typing: int
     transitivity: int
     acyclicity: int
+    root: str | None = None
 
     def __contains__(self, name: str) -> bool:
         return self.draft.get(self.kind, name) is not None
@@ -89,7 +90,8 @@ class Hierarchy:
             for other in sorted(lost, key=lambda each: -len(implied.get(each) or self.above(each))):
                 if other not in self.above(name) and ("-", self.fact(name, other)) not in self.steps.asked:
                     self._set(name, (*self.parents(name), other))
-                    step.effects.append(Step("=", self.fact(name, other), "it had followed, and is kept"))
+                    if other != self.root:
+                        step.effects.append(Step("=", self.fact(name, other), "it had followed, and is kept"))
 
     def _set(self, name: str, parents: Collection[str]) -> None:
         self.draft.put(replace(self.draft.get(self.kind, name), parents=tuple(dict.fromkeys(parents))))

@@ -10,11 +10,13 @@ from kgguard.formats.rdf.terms import OWL, Graph, Literal, Triple
 from kgguard.guard.effects import Forced
 from kgguard.guard.rdf.importing import require_fitting
 from kgguard.guard.rdf.resources import Statements
-from kgguard.guard.updates.ends import SIDES
+from kgguard.guard.updates.clearing import clear_type
+from kgguard.guard.updates.ends import DOMAIN, RANGE, SIDES
 from kgguard.guard.updates.operations import Operation
-from kgguard.guard.updates.requests import data_fact
+from kgguard.guard.updates.requests import as_text, as_triple, data_fact
 from kgguard.guard.updates.steps import Predicate, Step, atom
 from kgguard.language import describe
+from kgguard.model.reads import Signal
 from kgguard.model.results import NodeFact
 
 _ROLES: dict[Predicate, tuple[tuple[Predicate, ...], int]] = {
@@ -36,7 +38,10 @@ class Insertion(Operation):
     def run(self) -> list[Axiom]:
         request, names, steps = self.request, self.names, self.steps
         facts = {fact: steps.root("+", fact) for fact in dict.fromkeys(fact for fact, _ in request.facts(self.terms))}
-        needs = list(self._needs(list(facts.values())))
+        ends = {triple: steps.root("+", as_text(triple, names)) for triple in request.value_ends(self.terms)}
+        needs = list(self._needs(list(facts.values()), ends))
+        for triple in request.axioms(self.terms):
+            steps.root("+", as_text(triple, names))
         self.resources.look_up({iri for iri, _, _, _ in needs})
         lacking = {need[:2]: need for need in reversed(needs) if not self._has(*need[:2])}
         self._make_room(needs, list(lacking.values())[::-1])
@@ -47,7 +52,7 @@ class Insertion(Operation):
         ):
             steps.impossible(lost, _ROLES[lost.atom.predicate][1], "the rest of the update undoes it")
         added = [*request.ontology, *self._markers()]
-        stated = self.finish(added, [], with_names=True)
+        stated = self._store(added, ends, list(facts.values()))
         require_fitting(request.data, self.ontology)
         data = Statements(request.data, names)
         data.iris |= dict.fromkeys((*request.individuals, *(iri for axiom in stated for iri in axiom.individuals)))
@@ -58,7 +63,38 @@ class Insertion(Operation):
                 self.work.effects.evolved.append(Forced(fact, True, None))
         return stated
 
-    def _needs(self, of_schema: list[Step]) -> Iterator[Need]:
+    def _store(self, added: list[Triple], ends: dict[Triple, Step], facts: list[Step]) -> list[Axiom]:
+        """A range decides whether a property has literals or resources, so a new one takes the other kind away."""
+        names, evolution = self.names, self.evolution
+        replaced = [old for triple, step in ends.items() for old in self._replaced(triple, step)]
+        ranges = {as_triple(step.atom, names): step for step in facts if step.atom.predicate == "Rng"}
+        ranges |= {triple: step for triple, step in ends.items() if triple[1] == w.RANGE}
+        if not ranges:
+            return self.finish(added, replaced, with_names=True)
+        given = {triple[:2] for triple in ranges}
+        after = Terms(Graph(each for each in self.ontology.triples if each[:2] not in given or each in ranges), names)
+        unlinked = {names.of(iri): step for (iri, _, _), step in ranges.items() if not after.has_links(iri)}
+        unlinked = {name: step for name, step in unlinked.items() if name in evolution.relations}
+        for name, step in unlinked.items():
+            evolution.relations.delete_member(name, step)
+            evolution.delete_mentions(Signal("type", name), step)
+        stated = self.finish(added, replaced, with_names=True)
+        for name, step in unlinked.items():
+            clear_type(self.work, self.steps, name, step, 25)
+        for (iri, _, _), step in ranges.items():
+            if not after.has_values(iri):
+                self.clear_values(names.of(iri), step, 25)
+        return stated
+
+    def _replaced(self, end: Triple, step: Step) -> Iterator[Triple]:
+        single = (DOMAIN if end[1] == w.DOMAIN else RANGE).single
+        if any(each[:2] == end[:2] and each != end for each in self.request.ontology):
+            self.steps.impossible(step, single, "the update gives it another one too")
+        for old in (each for each in self.old.graph.about(end[0]) if each[1] == end[1] and each != end):
+            self.steps.effect(step, "-", as_text(old, self.names), single, needs="exact")
+            yield old
+
+    def _needs(self, of_schema: list[Step], ends: dict[Triple, Step]) -> Iterator[Need]:
         """The roles that are asked for come first."""
         request, names, steps = self.request, self.names, self.steps
         yield from ((iri, "Ind", steps.root("+", atom("Ind", iri)), None) for iri in request.individuals)
@@ -72,6 +108,10 @@ class Insertion(Operation):
         for (subject, predicate, value), step in of_data:
             if isinstance(value, Literal):
                 yield from ((subject, "Ind", step, 14), (predicate, "Pr", step, None))
+        for (subject, predicate, value), step in ends.items():
+            yield subject, "Pr", step, 9 if predicate == w.DOMAIN else 10
+            if predicate == w.DOMAIN and value not in w.EVERYTHING:
+                yield str(value), "CL", step, 9
         # An axiom that is none of the nine facts declares the terms that it speaks of, as it would in a file.
         own = Terms(Graph(request.ontology), names)
         for iri in (each for each in own.classes if each in self.terms.classes):

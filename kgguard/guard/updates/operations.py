@@ -83,7 +83,7 @@ class Operation:
             use_merged(work, self.old, merged._replace(resolved=merged.resolved or resolved))
             follow_through(work, self.evolution)
             for step in {step.atom: step for step in self._emptied}.values():
-                self._clear_values(step)
+                self.clear_values(step.atom.terms[0], step, 14)
             stated = merged.stated
         elif with_names:
             use_merged(work, self.old, merging.Merged(self.ontology, None, []))
@@ -110,18 +110,22 @@ class Operation:
     def _keys(self) -> set[str]:
         return {each.name for declared in self.work.schema.classes.values() for each in declared.attributes}
 
-    def _clear_values(self, step: Step) -> None:
-        work, (key,) = self.work, step.atom.terms
-        if key not in {each.name for declared in work.initial.schema.classes.values() for each in declared.attributes}:
-            return
-        for node in self.resources.enter(resources.holders(work.ledger.query, self.names.label, key)):
-            assert node.state
-            self.steps.require("force", step, 14, f"{describe.node(node.state, work.schema)} still has a value of it")
-            shown, values = describe.node_result(node.state, work.schema), node.state.properties
-            fact = NodePropertyFact(property=key, value=values[key], node=shown, reason=constraint_name(14))
-            work.effects.evolved.append(Forced(fact, False, None))
-            rest = {name: value for name, value in values.items() if name not in (key, key + EXACT)}
-            work.ledger.change(node, node.state._replace(properties=rest))
+    def clear_values(self, key: str, step: Step, constraint: int) -> None:
+        work = self.work
+        if key in {each.name for declared in work.initial.schema.classes.values() for each in declared.attributes}:
+            for node in self.resources.enter(resources.holders(work.ledger.query, self.names.label, key)):
+                self.clear_value(node, key, step, constraint)
+
+    def clear_value(self, node: NodeRecord, key: str, step: Step, constraint: int) -> None:
+        work, state = self.work, node.state
+        assert state
+        holder = describe.node(state, work.schema)
+        self.steps.require("force", step, constraint, f"{holder} still has a value of {describe.name(key)}")
+        shown, values = describe.node_result(state, work.schema), state.properties
+        fact = NodePropertyFact(property=key, value=values[key], node=shown, reason=constraint_name(constraint))
+        work.effects.evolved.append(Forced(fact, False, None))
+        rest = {name: value for name, value in values.items() if name not in (key, key + EXACT)}
+        work.ledger.change(node, state._replace(properties=rest))
 
 
 def without(graph: Graph, triples: set[Triple], terms: set[str]) -> list[Triple]:

@@ -9,7 +9,19 @@ from kgguard.formats.ontology.splitting import split, terms_of
 from kgguard.formats.ontology.stored import Ontology
 from kgguard.formats.ontology.terms import Terms
 from kgguard.formats.rdf.names import Names
-from kgguard.formats.rdf.terms import OWL, RDF, RDFS, RESOURCE, SCHEMA_ORG, TYPE, Graph, Literal, Triple, is_iri
+from kgguard.formats.rdf.terms import (
+    OWL,
+    RDF,
+    RDFS,
+    RESOURCE,
+    SCHEMA_ORG,
+    TYPE,
+    Graph,
+    Literal,
+    Triple,
+    is_blank,
+    is_iri,
+)
 from kgguard.formats.shacl import shape_roots
 from kgguard.guard.updates.steps import Atom, Predicate, atom
 from kgguard.model.schema import Schema
@@ -58,11 +70,30 @@ class Request:
                 found.append((atom(_LINKS[predicate], name(subject), name(value)), triple))
         return found
 
+    def value_ends(self, terms: Terms) -> list[Triple]:
+        """The domains and the datatypes of properties that have literals, which no RELATION can state."""
+        ends = (each for each in self.ontology if each[1] in (w.DOMAIN, w.RANGE) and all(map(is_iri, each)))
+        required = (each for each in ends if each[0] not in terms.inferring and each[2] not in w.UNSTATED)
+        return [each for each in required if not _is_structural(each, terms)]
+
+    def axioms(self, terms: Terms) -> list[Triple]:
+        """The first triple of each statement that is none of the nine facts."""
+        facts = {*(triple for _, triple in self.facts(terms)), *self.value_ends(terms)}
+        led_to = {value for _, _, value in self.ontology if is_blank(value)}
+        return [each for each in self.ontology if each not in facts and each[0] not in led_to]
+
+
+def as_text(triple: Triple, names: Names) -> Atom:
+    subject, predicate, value = triple
+    return atom(
+        "other", f"{names.shown(subject)} {'a' if predicate == TYPE else names.shown(predicate)} {names.shown(value)}"
+    )
+
 
 def data_fact(triple: Triple, names: Names) -> Atom:
     subject, predicate, value = triple
     if isinstance(value, Literal):
-        return atom("other", " ".join(map(names.shown, triple)))
+        return as_text(triple, names)
     if predicate == TYPE and is_iri(value):
         return atom("CI", subject, names.of(value))
     return atom("PI", subject, value, names.of(predicate))
@@ -78,10 +109,7 @@ def as_triple(fact: Atom, names: Names) -> Triple:
 
 
 def as_turtle(fact: Atom, names: Names) -> str:
-    if fact.predicate == "other":
-        return fact.terms[0]
-    subject, predicate, value = as_triple(fact, names)
-    return f"{names.shown(subject)} {'a' if predicate == TYPE else names.shown(predicate)} {names.shown(value)}"
+    return (fact if fact.predicate == "other" else as_text(as_triple(fact, names), names)).terms[0]
 
 
 def _annotates(predicate: str, graph: Graph) -> bool:

@@ -13,7 +13,7 @@ Predicate = Literal["CL", "Pr", "Ind", "CSub", "PSub", "Dom", "Rng", "CI", "PI",
 
 
 class Atom(NamedTuple):
-    """Classes and properties go by their names, and individuals by their IRIs. `other` has one term, which is text."""
+    """Classes and properties go by their names, and individuals by their IRIs. `other` begins with its text."""
 
     predicate: Predicate
     terms: tuple[str, ...]
@@ -76,10 +76,10 @@ class Steps:
     def require(self, level: str, cause: Step, constraint: int | str, condition: str) -> None:
         if LEVELS.index(self.level) < LEVELS.index(level):
             hint = f"Nothing was changed. The level {level} allows the side effect."
-            raise _refusal(constraint, f"{self._action(cause)}: {condition}.", hint)
+            raise refusal(constraint, f"{self._action(cause)}: {condition}.", hint)
 
     def impossible(self, step: Step, constraint: int | str, why: str) -> NoReturn:
-        raise _refusal(constraint, f"{self._action(step)}: {why}.", "Nothing was changed. No level allows this.")
+        raise refusal(constraint, f"{self._action(step)}: {why}.", "Nothing was changed. No level allows this.")
 
     def all(self) -> Iterator[Step]:
         return (step for root in self.roots for step in root.with_effects())
@@ -92,7 +92,7 @@ def _named(constraint: int | str) -> str:
     return constraint_name(constraint) if isinstance(constraint, int) else constraint
 
 
-def _refusal(constraint: int | str, message: str, hint: str) -> Rejected:
-    refusal = Rejected([Violation(constraint=_named(constraint), message=message, found=message, nodes=[])])
-    refusal.hint = hint
-    return refusal
+def refusal(constraint: int | str, message: str, hint: str) -> Rejected:
+    error = Rejected([Violation(constraint=_named(constraint), message=message, found=message, nodes=[])])
+    error.hint = hint
+    return error

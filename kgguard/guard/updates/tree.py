@@ -12,6 +12,8 @@ from kgguard.model.semantics import constraint_name
 Key = tuple[str, ...]
 """A sign and a fact, or a part of one. A step offers keys, and a side effect looks for one of them."""
 
+_BY_SCHEMA = {"Dom": 24, "Rng": 25, "CSub": 26, "PSub": 27}
+
 
 @dataclass(frozen=True)
 class Tree:
@@ -30,21 +32,60 @@ class Tree:
         for step in loose:
             for key, constraint in self._causes(step):
                 waiting.setdefault(key, []).append((step, constraint))
-        by_node = {root.atom.terms[0]: root for root in reversed(roots)}
-        # Deep steps go first: a member that leaves a class does so for that class, and not for what removed it.
-        queue = placed[::-1]
-        while queue or loose:
-            if not queue:
-                queue.append(orphan := next(iter(loose)))
-                del loose[orphan]
-                by_node.get(orphan.atom.terms[0], roots[0]).effects.append(orphan)
+
+        def hang(step: Step, cause: Step, constraint: int | None) -> None:
+            del loose[step]
+            step.because = constraint_name(constraint) if constraint and step.sign != "=" else step.because
+            cause.effects.append(step)
+
+        def spread(queue: list[Step]) -> None:
             for cause in queue:
                 for step, constraint in (each for key in self._offers(cause) for each in waiting.pop(key, ())):
-                    if loose.pop(step, False) is None:
-                        step.because = step.because if step.sign == "=" else constraint_name(constraint)
-                        cause.effects.append(step)
+                    if step in loose:
+                        hang(step, cause, constraint)
                         queue.append(step)
-            queue = []
+
+        # Deep steps go first: a member that leaves a class does so for that class, and not for what removed it.
+        spread(placed[::-1])
+        # A link or an end accounts for the lowest of the other facts, and that one for those above it.
+        labels, rest = self._labels(listed), sorted(loose, key=lambda each: -self._depth(each))
+        for kinds in (("CSub",), ("PSub",), ("Dom", "Rng")):
+            causes = [each for each in reversed(placed) if each.atom.predicate in kinds]
+            for step in (each for each in rest if causes and each in loose):
+                if cause := self._accounting(step, causes, labels):
+                    hang(step, cause, _BY_SCHEMA[cause.atom.predicate])
+                    spread([step])
+        by_node = {root.atom.terms[0]: root for root in reversed(roots)}
+        for step in (each for each in list(loose) if each in loose):
+            hang(step, by_node.get(step.atom.terms[0], roots[0]), None)
+            spread([step])
+
+    def _labels(self, listed: Sequence[tuple[str, Sequence[results.Fact]]]) -> dict[str, set[str]]:
+        """Those that each node had or has."""
+        found: dict[str, set[str]] = {}
+        for fact in (fact for _, facts in listed for fact in facts if isinstance(fact, results.LabelFact)):
+            found.setdefault(fact.node.get(self.key), set()).update(fact.node.labels, [fact.label])
+        return found
+
+    def _above(self, name: str, sign: str, *, classes: bool) -> Sequence[str]:
+        schema = self.schemas[sign == "+"]
+        return schema.superclasses(name) if classes else schema.superrelations(name)
+
+    def _depth(self, step: Step) -> int:
+        predicate, terms = step.atom
+        return 0 if predicate == "other" else len(self._above(terms[-1], step.sign, classes=predicate == "CI"))
+
+    def _accounting(self, step: Step, causes: Sequence[Step], labels: dict[str, set[str]]) -> Step | None:
+        sign, (predicate, terms) = "+" if step.sign == "+" else "-", step.atom
+        found = [
+            cause
+            for cause in causes
+            if cause.sign == sign
+            and predicate == ("PI" if cause.atom.predicate == "PSub" else "CI")
+            and terms[-1] in self._above(cause.atom.terms[1], sign, classes=predicate == "CI")
+            and (cause.atom.predicate != "CSub" or cause.atom.terms[0] in labels[terms[0]])
+        ]
+        return min(found, key=lambda cause: cause.atom.terms[1] != terms[-1], default=None)
 
     def _step(self, sign: str, fact: results.Fact) -> Step | None:
         match fact:
@@ -57,7 +98,8 @@ class Tree:
             case results.Link():
                 found = atom("other", describe.link(fact.start.name, fact.type, fact.end.name))
             case results.NodePropertyFact():
-                found = atom("other", f"{fact.node.name}.{describe.name(fact.property)} = {describe.value(fact.value)}")
+                text = f"{fact.node.name}.{describe.name(fact.property)} = {describe.value(fact.value)}"
+                found = atom("other", text, fact.node.get(self.key), fact.property)
             case results.NodeFact() if self.key not in fact.node.properties:
                 found = atom("other", fact.node.name)
             case _:
@@ -70,12 +112,8 @@ class Tree:
         if predicate == "PI" and sign == "+":
             for node, part in zip(terms, ("source", "target"), strict=False):
                 yield from ((part, node, name) for name in self._end(terms[2], part))
-        elif predicate in ("Dom", "Rng"):
-            yield sign, predicate, terms[1]
-        elif predicate in ("CSub", "CL"):
-            yield from ((sign, "class", name) for each in self.schemas for name in each.superclasses(terms[-1]))
-        elif predicate in ("PSub", "Pr"):
-            yield from ((sign, "relation", name) for each in self.schemas for name in each.superrelations(terms[-1]))
+        elif predicate == "CI":
+            yield sign, "member", terms[0]
 
     def _causes(self, step: Step) -> Iterator[tuple[Key, int]]:
         sign, (predicate, terms) = "-" if step.sign == "=" else step.sign, step.atom
@@ -84,10 +122,8 @@ class Tree:
             yield from (((sign, "CI", node, each), 26) for each in self._neighbours(name, sign, classes=True))
             if sign == "+":
                 yield from ((("source", node, name), 24), (("target", node, name), 25))
-                yield from ((("+", "Dom", name), 24), (("+", "Rng", name), 25))
             else:
                 yield from ((("-", "CL", name), 11), (("-", "Ind", node), 11))
-            yield (sign, "class", name), 26
         elif predicate == "PI":
             start, end, name = terms
             yield from (((sign, "PI", start, end, each), 27) for each in self._neighbours(name, sign, classes=False))
@@ -95,7 +131,8 @@ class Tree:
                 yield from ((("-", "CI", start, each), 24) for each in self._end(name, "source"))
                 yield from ((("-", "CI", end, each), 25) for each in self._end(name, "target"))
                 yield from ((("-", kind, each), 14) for kind, each in (("Pr", name), ("Ind", start), ("Ind", end)))
-            yield (sign, "relation", name), 27
+        elif len(terms) == 3:
+            yield from ((("-", "Pr", terms[2]), 14), (("-", "member", terms[1]), 24))
 
     def _neighbours(self, name: str, sign: str, *, classes: bool) -> set[str]:
         """Those directly below it, and for a deletion also those directly above."""
