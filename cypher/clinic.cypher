@@ -14,21 +14,24 @@ MATCH (home:Person {id: $lives_with})
 WHERE NOT EXISTS { (:Person {id: $id}) }
 WITH home
 LIMIT 1
-WITH home, [[elementId(home), labels(home), properties(home)]] AS _kg_nodes_before, [] AS _kg_links_before
+WITH
+  home,
+  [[elementId(home), labels(home), properties(coalesce(home))]] AS _kg_nodes_before,
+  [] AS _kg_links_before
 CREATE (_kg_new_1:Girl&Patient {id: $id, name: $name})-[_kg_new_2:LIVES_WITH]->(home)
 SET _kg_new_1._kg_inferred = ["Child", "Person"], _kg_new_1:Child:Person
 WITH *
 CALL (_kg_new_1, home, _kg_new_2) {
   MERGE (home)-[_kg_implied_1:LIVES_WITH]->(_kg_new_1)
-  ON CREATE SET _kg_implied_1 = properties(_kg_new_2), _kg_implied_1._kg_inferred = true
+  ON CREATE SET _kg_implied_1 = properties(coalesce(_kg_new_2)), _kg_implied_1._kg_inferred = true
 }
 RETURN
   _kg_nodes_before AS nodes_before,
   _kg_links_before AS links_before,
-  [[elementId(_kg_new_1), labels(_kg_new_1), properties(_kg_new_1)]] AS nodes_after,
-  [[elementId(_kg_new_2), type(_kg_new_2), elementId(startNode(_kg_new_2)), elementId(endNode(_kg_new_2)), properties(_kg_new_2)]] AS links_after,
+  [[elementId(_kg_new_1), labels(_kg_new_1), properties(coalesce(_kg_new_1))]] AS nodes_after,
+  [[elementId(_kg_new_2), type(_kg_new_2), elementId(startNode(_kg_new_2)), elementId(endNode(_kg_new_2)), properties(coalesce(_kg_new_2))]] AS links_after,
   [] AS stated,
-  [[elementId(_kg_new_1), elementId(home), COLLECT { MATCH (_kg_new_1)-[_kg_link]-(home) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(_kg_link)] }]] AS pairs;
+  [[elementId(_kg_new_1), elementId(home), COLLECT { MATCH (_kg_new_1)-[_kg_link]-(home) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(coalesce(_kg_link))] }]] AS pairs;
 
 // RULE report_physical_abuse($patient :: STRING)
 //   MATCH (p:Patient {id: $patient})
@@ -39,16 +42,16 @@ CYPHER 5
 MATCH (p:Patient&Person {id: $patient})
 WITH p
 LIMIT 1
-WITH p, [[elementId(p), labels(p), properties(p)]] AS _kg_nodes_before, [] AS _kg_links_before
+WITH p, [[elementId(p), labels(p), properties(coalesce(p))]] AS _kg_nodes_before, [] AS _kg_links_before
 CREATE (p)-[_kg_new_2:SUFFERED]->(_kg_new_1:PhysicalAbuse)
 SET _kg_new_1._kg_inferred = ["Abuse", "Experience"], _kg_new_1:Abuse:Experience
 RETURN
   _kg_nodes_before AS nodes_before,
   _kg_links_before AS links_before,
-  [[elementId(_kg_new_1), labels(_kg_new_1), properties(_kg_new_1)]] AS nodes_after,
-  [[elementId(_kg_new_2), type(_kg_new_2), elementId(startNode(_kg_new_2)), elementId(endNode(_kg_new_2)), properties(_kg_new_2)]] AS links_after,
+  [[elementId(_kg_new_1), labels(_kg_new_1), properties(coalesce(_kg_new_1))]] AS nodes_after,
+  [[elementId(_kg_new_2), type(_kg_new_2), elementId(startNode(_kg_new_2)), elementId(endNode(_kg_new_2)), properties(coalesce(_kg_new_2))]] AS links_after,
   [] AS stated,
-  [[elementId(p), elementId(_kg_new_1), COLLECT { MATCH (p)-[_kg_link]-(_kg_new_1) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(_kg_link)] }]] AS pairs;
+  [[elementId(p), elementId(_kg_new_1), COLLECT { MATCH (p)-[_kg_link]-(_kg_new_1) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(coalesce(_kg_link))] }]] AS pairs;
 
 // RULE assign($patient :: STRING, $worker :: STRING)
 //   MATCH (p:Patient {id: $patient}), (w:SocialWorker {id: $worker})
@@ -65,16 +68,16 @@ LIMIT 1
 WITH
   p,
   w,
-  [[elementId(p), labels(p), properties(p)], [elementId(w), labels(w), properties(w)]] AS _kg_nodes_before,
+  [[elementId(p), labels(p), properties(coalesce(p))], [elementId(w), labels(w), properties(coalesce(w))]] AS _kg_nodes_before,
   [] AS _kg_links_before
 CREATE (p)-[_kg_new_1:ASSIGNED_TO]->(w)
 RETURN
   _kg_nodes_before AS nodes_before,
   _kg_links_before AS links_before,
   [] AS nodes_after,
-  [[elementId(_kg_new_1), type(_kg_new_1), elementId(startNode(_kg_new_1)), elementId(endNode(_kg_new_1)), properties(_kg_new_1)]] AS links_after,
+  [[elementId(_kg_new_1), type(_kg_new_1), elementId(startNode(_kg_new_1)), elementId(endNode(_kg_new_1)), properties(coalesce(_kg_new_1))]] AS links_after,
   [] AS stated,
-  [[elementId(p), elementId(w), COLLECT { MATCH (p)-[_kg_link]-(w) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(_kg_link)] }]] AS pairs;
+  [[elementId(p), elementId(w), COLLECT { MATCH (p)-[_kg_link]-(w) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(coalesce(_kg_link))] }]] AS pairs;
 
 // RULE to_worker
 //   MATCH (p:Patient), (w:SocialWorker)
@@ -92,16 +95,16 @@ LIMIT 1
 WITH
   p,
   w,
-  [[elementId(p), labels(p), properties(p)], [elementId(w), labels(w), properties(w)]] AS _kg_nodes_before,
+  [[elementId(p), labels(p), properties(coalesce(p))], [elementId(w), labels(w), properties(coalesce(w))]] AS _kg_nodes_before,
   [] AS _kg_links_before
 CREATE (p)-[_kg_new_1:ASSIGNED_TO]->(w)
 RETURN
   _kg_nodes_before AS nodes_before,
   _kg_links_before AS links_before,
   [] AS nodes_after,
-  [[elementId(_kg_new_1), type(_kg_new_1), elementId(startNode(_kg_new_1)), elementId(endNode(_kg_new_1)), properties(_kg_new_1)]] AS links_after,
+  [[elementId(_kg_new_1), type(_kg_new_1), elementId(startNode(_kg_new_1)), elementId(endNode(_kg_new_1)), properties(coalesce(_kg_new_1))]] AS links_after,
   [] AS stated,
-  [[elementId(p), elementId(w), COLLECT { MATCH (p)-[_kg_link]-(w) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(_kg_link)] }]] AS pairs;
+  [[elementId(p), elementId(w), COLLECT { MATCH (p)-[_kg_link]-(w) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(coalesce(_kg_link))] }]] AS pairs;
 
 // RULE to_psychologist
 //   MATCH (p:Patient), (s:Psychologist)
@@ -119,16 +122,16 @@ LIMIT 1
 WITH
   p,
   s,
-  [[elementId(p), labels(p), properties(p)], [elementId(s), labels(s), properties(s)]] AS _kg_nodes_before,
+  [[elementId(p), labels(p), properties(coalesce(p))], [elementId(s), labels(s), properties(coalesce(s))]] AS _kg_nodes_before,
   [] AS _kg_links_before
 CREATE (p)-[_kg_new_1:ASSIGNED_TO]->(s)
 RETURN
   _kg_nodes_before AS nodes_before,
   _kg_links_before AS links_before,
   [] AS nodes_after,
-  [[elementId(_kg_new_1), type(_kg_new_1), elementId(startNode(_kg_new_1)), elementId(endNode(_kg_new_1)), properties(_kg_new_1)]] AS links_after,
+  [[elementId(_kg_new_1), type(_kg_new_1), elementId(startNode(_kg_new_1)), elementId(endNode(_kg_new_1)), properties(coalesce(_kg_new_1))]] AS links_after,
   [] AS stated,
-  [[elementId(p), elementId(s), COLLECT { MATCH (p)-[_kg_link]-(s) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(_kg_link)] }]] AS pairs;
+  [[elementId(p), elementId(s), COLLECT { MATCH (p)-[_kg_link]-(s) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(coalesce(_kg_link))] }]] AS pairs;
 
 // RULE to_default_worker
 //   MATCH (p:Patient), (d:DefaultSocialWorker)
@@ -145,16 +148,16 @@ LIMIT 1
 WITH
   p,
   d,
-  [[elementId(p), labels(p), properties(p)], [elementId(d), labels(d), properties(d)]] AS _kg_nodes_before,
+  [[elementId(p), labels(p), properties(coalesce(p))], [elementId(d), labels(d), properties(coalesce(d))]] AS _kg_nodes_before,
   [] AS _kg_links_before
 CREATE (p)-[_kg_new_1:ASSIGNED_TO]->(d)
 RETURN
   _kg_nodes_before AS nodes_before,
   _kg_links_before AS links_before,
   [] AS nodes_after,
-  [[elementId(_kg_new_1), type(_kg_new_1), elementId(startNode(_kg_new_1)), elementId(endNode(_kg_new_1)), properties(_kg_new_1)]] AS links_after,
+  [[elementId(_kg_new_1), type(_kg_new_1), elementId(startNode(_kg_new_1)), elementId(endNode(_kg_new_1)), properties(coalesce(_kg_new_1))]] AS links_after,
   [] AS stated,
-  [[elementId(p), elementId(d), COLLECT { MATCH (p)-[_kg_link]-(d) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(_kg_link)] }]] AS pairs;
+  [[elementId(p), elementId(d), COLLECT { MATCH (p)-[_kg_link]-(d) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(coalesce(_kg_link))] }]] AS pairs;
 
 // RULE to_default_psychologist
 //   MATCH (p:Patient), (d:DefaultPsychologist)
@@ -171,16 +174,16 @@ LIMIT 1
 WITH
   p,
   d,
-  [[elementId(p), labels(p), properties(p)], [elementId(d), labels(d), properties(d)]] AS _kg_nodes_before,
+  [[elementId(p), labels(p), properties(coalesce(p))], [elementId(d), labels(d), properties(coalesce(d))]] AS _kg_nodes_before,
   [] AS _kg_links_before
 CREATE (p)-[_kg_new_1:ASSIGNED_TO]->(d)
 RETURN
   _kg_nodes_before AS nodes_before,
   _kg_links_before AS links_before,
   [] AS nodes_after,
-  [[elementId(_kg_new_1), type(_kg_new_1), elementId(startNode(_kg_new_1)), elementId(endNode(_kg_new_1)), properties(_kg_new_1)]] AS links_after,
+  [[elementId(_kg_new_1), type(_kg_new_1), elementId(startNode(_kg_new_1)), elementId(endNode(_kg_new_1)), properties(coalesce(_kg_new_1))]] AS links_after,
   [] AS stated,
-  [[elementId(p), elementId(d), COLLECT { MATCH (p)-[_kg_link]-(d) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(_kg_link)] }]] AS pairs;
+  [[elementId(p), elementId(d), COLLECT { MATCH (p)-[_kg_link]-(d) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(coalesce(_kg_link))] }]] AS pairs;
 
 // RULE enrol_phone
 //   MATCH (p:Patient), (c:CaseWorker)
@@ -197,16 +200,16 @@ LIMIT 1
 WITH
   p,
   c,
-  [[elementId(p), labels(p), properties(p)], [elementId(c), labels(c), properties(c)]] AS _kg_nodes_before,
+  [[elementId(p), labels(p), properties(coalesce(p))], [elementId(c), labels(c), properties(coalesce(c))]] AS _kg_nodes_before,
   [] AS _kg_links_before
 CREATE (p)-[_kg_new_1:ASSIGNED_TO]->(c)
 RETURN
   _kg_nodes_before AS nodes_before,
   _kg_links_before AS links_before,
   [] AS nodes_after,
-  [[elementId(_kg_new_1), type(_kg_new_1), elementId(startNode(_kg_new_1)), elementId(endNode(_kg_new_1)), properties(_kg_new_1)]] AS links_after,
+  [[elementId(_kg_new_1), type(_kg_new_1), elementId(startNode(_kg_new_1)), elementId(endNode(_kg_new_1)), properties(coalesce(_kg_new_1))]] AS links_after,
   [] AS stated,
-  [[elementId(p), elementId(c), COLLECT { MATCH (p)-[_kg_link]-(c) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(_kg_link)] }]] AS pairs;
+  [[elementId(p), elementId(c), COLLECT { MATCH (p)-[_kg_link]-(c) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(coalesce(_kg_link))] }]] AS pairs;
 
 // RULE enrol_email
 //   MATCH (p:Patient), (c:CaseWorker)
@@ -223,16 +226,16 @@ LIMIT 1
 WITH
   p,
   c,
-  [[elementId(p), labels(p), properties(p)], [elementId(c), labels(c), properties(c)]] AS _kg_nodes_before,
+  [[elementId(p), labels(p), properties(coalesce(p))], [elementId(c), labels(c), properties(coalesce(c))]] AS _kg_nodes_before,
   [] AS _kg_links_before
 CREATE (p)-[_kg_new_1:ASSIGNED_TO]->(c)
 RETURN
   _kg_nodes_before AS nodes_before,
   _kg_links_before AS links_before,
   [] AS nodes_after,
-  [[elementId(_kg_new_1), type(_kg_new_1), elementId(startNode(_kg_new_1)), elementId(endNode(_kg_new_1)), properties(_kg_new_1)]] AS links_after,
+  [[elementId(_kg_new_1), type(_kg_new_1), elementId(startNode(_kg_new_1)), elementId(endNode(_kg_new_1)), properties(coalesce(_kg_new_1))]] AS links_after,
   [] AS stated,
-  [[elementId(p), elementId(c), COLLECT { MATCH (p)-[_kg_link]-(c) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(_kg_link)] }]] AS pairs;
+  [[elementId(p), elementId(c), COLLECT { MATCH (p)-[_kg_link]-(c) RETURN [elementId(_kg_link), type(_kg_link), elementId(startNode(_kg_link)), elementId(endNode(_kg_link)), properties(coalesce(_kg_link))] }]] AS pairs;
 
 // RULE hire_worker
 //   WHERE EXISTS { (:Patient)-[:ASSIGNED_TO]->(:DefaultSocialWorker) } AND NOT EXISTS { (:SocialWorkerVacancy) }
@@ -249,7 +252,7 @@ SET _kg_new_1._kg_inferred = ["Vacancy"], _kg_new_1:Vacancy
 RETURN
   _kg_nodes_before AS nodes_before,
   _kg_links_before AS links_before,
-  [[elementId(_kg_new_1), labels(_kg_new_1), properties(_kg_new_1)]] AS nodes_after,
+  [[elementId(_kg_new_1), labels(_kg_new_1), properties(coalesce(_kg_new_1))]] AS nodes_after,
   [] AS links_after,
   [] AS stated,
   [] AS pairs;
@@ -269,7 +272,7 @@ SET _kg_new_1._kg_inferred = ["Vacancy"], _kg_new_1:Vacancy
 RETURN
   _kg_nodes_before AS nodes_before,
   _kg_links_before AS links_before,
-  [[elementId(_kg_new_1), labels(_kg_new_1), properties(_kg_new_1)]] AS nodes_after,
+  [[elementId(_kg_new_1), labels(_kg_new_1), properties(coalesce(_kg_new_1))]] AS nodes_after,
   [] AS links_after,
   [] AS stated,
   [] AS pairs;
@@ -283,7 +286,7 @@ MATCH (n:Person {id: values[0]})
 WITH DISTINCT values, n
 WITH values, collect(n) AS holders
 WHERE size(holders) > 1
-RETURN [n IN holders | [elementId(n), labels(n), properties(n)]] AS nodes;
+RETURN [n IN holders | [elementId(n), labels(n), properties(coalesce(n))]] AS nodes;
 
 // CLASS Code { code :: STRING KEY }
 //
@@ -294,7 +297,7 @@ MATCH (n:Code {code: values[0]})
 WITH DISTINCT values, n
 WITH values, collect(n) AS holders
 WHERE size(holders) > 1
-RETURN [n IN holders | [elementId(n), labels(n), properties(n)]] AS nodes;
+RETURN [n IN holders | [elementId(n), labels(n), properties(coalesce(n))]] AS nodes;
 
 // CLASS Case { id :: STRING KEY }
 //
@@ -305,7 +308,7 @@ MATCH (n:Case {id: values[0]})
 WITH DISTINCT values, n
 WITH values, collect(n) AS holders
 WHERE size(holders) > 1
-RETURN [n IN holders | [elementId(n), labels(n), properties(n)]] AS nodes;
+RETURN [n IN holders | [elementId(n), labels(n), properties(coalesce(n))]] AS nodes;
 
 // RELATION HAS_FATHER TO 0..1 Person
 //
@@ -319,7 +322,7 @@ WITH n
 WHERE COUNT { (n)-[:HAS_FATHER]->() } > 1
 WITH n, COUNT { MATCH (n)-[:HAS_FATHER]->(other) RETURN DISTINCT other } AS found
 WHERE found > 1
-RETURN [elementId(n), labels(n), properties(n)] AS node, found;
+RETURN [elementId(n), labels(n), properties(coalesce(n))] AS node, found;
 
 // RELATION HAS_MOTHER TO 0..1 Person
 //
@@ -333,7 +336,7 @@ WITH n
 WHERE COUNT { (n)-[:HAS_MOTHER]->() } > 1
 WITH n, COUNT { MATCH (n)-[:HAS_MOTHER]->(other) RETURN DISTINCT other } AS found
 WHERE found > 1
-RETURN [elementId(n), labels(n), properties(n)] AS node, found;
+RETURN [elementId(n), labels(n), properties(coalesce(n))] AS node, found;
 
 // RELATION CHILD_OF TO 0..1 Code
 //
@@ -347,7 +350,7 @@ WITH n
 WHERE COUNT { (n)-[:CHILD_OF]->() } > 1
 WITH n, COUNT { MATCH (n)-[:CHILD_OF]->(other) RETURN DISTINCT other } AS found
 WHERE found > 1
-RETURN [elementId(n), labels(n), properties(n)] AS node, found;
+RETURN [elementId(n), labels(n), properties(coalesce(n))] AS node, found;
 
 // RELATION CASE_OF TO 0..1 Patient
 //
@@ -361,7 +364,7 @@ WITH n
 WHERE COUNT { (n)-[:CASE_OF]->() } > 1
 WITH n, COUNT { MATCH (n)-[:CASE_OF]->(other) RETURN DISTINCT other } AS found
 WHERE found > 1
-RETURN [elementId(n), labels(n), properties(n)] AS node, found;
+RETURN [elementId(n), labels(n), properties(coalesce(n))] AS node, found;
 
 // CONSTRAINT worker_caseload FOR (w:SocialWorker)
 //   REQUIRE COUNT { (:Patient)-[:ASSIGNED_TO]->(w) } <= 10
@@ -388,7 +391,7 @@ MATCH (w:SocialWorker)
 WHERE NOT coalesce(COUNT { (:Patient)-[:ASSIGNED_TO]->(w) } <= 10, false)
 WITH DISTINCT w
 RETURN
-  [[elementId(w), labels(w), properties(w)]] AS nodes,
+  [[elementId(w), labels(w), properties(coalesce(w))]] AS nodes,
   [] AS links,
   [w.name] AS parts,
   [COUNT { (:Patient)-[:ASSIGNED_TO]->(w) }] AS observed,
@@ -419,7 +422,7 @@ MATCH (s:Psychologist)
 WHERE NOT coalesce(COUNT { (:Patient)-[:ASSIGNED_TO]->(s) } <= 5, false)
 WITH DISTINCT s
 RETURN
-  [[elementId(s), labels(s), properties(s)]] AS nodes,
+  [[elementId(s), labels(s), properties(coalesce(s))]] AS nodes,
   [] AS links,
   [s.name] AS parts,
   [COUNT { (:Patient)-[:ASSIGNED_TO]->(s) }] AS observed,
@@ -456,8 +459,8 @@ CALL () {
   RETURN DISTINCT c, d, _kg_1
 }
 RETURN
-  [[elementId(c), labels(c), properties(c)], [elementId(d), labels(d), properties(d)]] AS nodes,
-  [[elementId(_kg_1), type(_kg_1), elementId(startNode(_kg_1)), elementId(endNode(_kg_1)), properties(_kg_1)]] AS links,
+  [[elementId(c), labels(c), properties(coalesce(c))], [elementId(d), labels(d), properties(coalesce(d))]] AS nodes,
+  [[elementId(_kg_1), type(_kg_1), elementId(startNode(_kg_1)), elementId(endNode(_kg_1)), properties(coalesce(_kg_1))]] AS links,
   [c.id, d.code] AS parts,
   [d.billable] AS observed,
   [] AS gauges;
@@ -490,7 +493,7 @@ CALL () {
 }
 WITH c
 WHERE NOT c:AtRisk
-RETURN [[elementId(c), labels(c), properties(c)]] AS nodes;
+RETURN [[elementId(c), labels(c), properties(coalesce(c))]] AS nodes;
 
 // Of the facts of AtRisk that the change puts in doubt, finds those that still follow.
 CYPHER 5
@@ -533,7 +536,7 @@ CALL () {
 }
 WITH c
 WHERE NOT c:NeedsScreening
-RETURN [[elementId(c), labels(c), properties(c)]] AS nodes;
+RETURN [[elementId(c), labels(c), properties(coalesce(c))]] AS nodes;
 
 // Of the facts of NeedsScreening that the change puts in doubt, finds those that still follow.
 CYPHER 5

@@ -17,7 +17,7 @@ def clone(action: r.Clone, made: str, schema: Schema) -> list[t.Clause]:
     for declared in schema.classes.values():
         for key in declared.key:
             owners.setdefault(key, []).extend(schema.subclasses(declared.name))
-    cleared: list[r.Item] = [r.SetProperties(copy, t.call("properties", original), replace=True), *_unmarked(copy)]
+    cleared: list[r.Item] = [r.SetProperties(copy, t.properties(original), replace=True), *_unmarked(copy)]
     for key, classes in owners.items():
         is_key = f.HasLabels(f.Variable(original), f.LabelOperation("|", tuple(map(f.Label, dict.fromkeys(classes)))))
         cleared.append(r.SetProperty(copy, key, f.Case(None, ((is_key, f.Literal(None)),), t.key(original, key))))
@@ -35,7 +35,7 @@ def merge_into(action: r.MergeInto, made: str, stated: str) -> list[t.Clause]:
     absorbed, survivor = action.absorbed, action.survivor
     differ = f.Binary("<>", f.Variable(absorbed), f.Variable(survivor))
     # The survivor's own values are set again last, and a node is deleted before another takes its unique values.
-    kept = [(t.call("properties", absorbed), "_kg_taken"), (t.call("properties", survivor), "_kg_kept")]
+    kept = [(t.properties(absorbed), "_kg_taken"), (t.properties(survivor), "_kg_kept")]
     values = (
         r.SetProperties(survivor, f.Variable("_kg_taken"), replace=False),
         *_unmarked(survivor),
@@ -78,8 +78,6 @@ def _copy_links(source: str, target: str, made: str) -> list[t.Clause]:
         t.matching(t.hop(source, f.LinkPattern("_kg_old", direction=Direction.EITHER), None), asserted),
         t.With(["_kg_old", (end("startNode"), "_kg_from"), (end("endNode"), "_kg_to")], distinct=True),
         t.CreateTyped("_kg_from", "_kg_new", t.call("type", "_kg_old"), "_kg_to"),
-        r.Update(
-            "SET", (r.SetProperties("_kg_new", t.call("properties", "_kg_old"), replace=True), *_unmarked("_kg_new"))
-        ),
+        r.Update("SET", (r.SetProperties("_kg_new", t.properties("_kg_old"), replace=True), *_unmarked("_kg_new"))),
         t.Return([(t.call("collect", t.call("elementId", "_kg_new")), made)]),
     ]

@@ -57,7 +57,7 @@ def _implied_links(paths: list[f.Path], schema: Schema) -> Iterator[t.Clause]:
         for relation, flipped in _implied_pairs(own, schema):
             name = f"_kg_implied_{next(names)}"
             shares = flipped and relation == schema.mirrors.get(own)
-            copied = (r.SetProperties(name, t.call("properties", link.variable or ""), replace=True),) * shares
+            copied = (r.SetProperties(name, t.properties(link.variable or ""), replace=True),) * shares
             pair = t.hop(end if flipped else start, f.LinkPattern(name, (relation,)), start if flipped else end)
             merge = t.Merge(pair, (*copied, r.SetProperty(name, INFERRED, f.Literal(True))))
             yield t.Subqueries(list(dict.fromkeys((start, end, *[link.variable or ""] * shares))), [[merge]])

@@ -83,6 +83,11 @@ def call(function: str, *arguments: Expression | str) -> f.Call:
     return f.Call(function, tuple(f.Variable(each) if isinstance(each, str) else each for each in arguments))
 
 
+def properties(subject: Expression | str) -> f.Call:
+    """Given a bare variable, Neo4j 5.26 can return `true` for a property that was only tested for IS NOT NULL."""
+    return call("properties", call("coalesce", subject) if isinstance(subject, str | f.Variable) else subject)
+
+
 def key(variable: str, name: str) -> f.Property:
     return f.Property(f.Variable(variable), name)
 

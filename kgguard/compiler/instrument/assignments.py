@@ -115,7 +115,7 @@ class AssignmentRewriter(PatternRewriter):
 
     def owner(self, target: str) -> str:
         """Reading one property of a deleted element fails, while writing it, or reading all, does not."""
-        return f"properties({target})" if self.statement.deletes else target
+        return f"properties(coalesce({target}))" if self.statement.deletes else target
 
     def check_written_map(self, found: Expression | None) -> bool:
         """Whether the keys are known before the statement runs."""

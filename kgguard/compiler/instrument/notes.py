@@ -22,12 +22,12 @@ Names = dict[str, None]
 
 
 def node_image(variable: str) -> str:
-    return f"[elementId({variable}), labels({variable}), properties({variable})]"
+    return f"[elementId({variable}), labels({variable}), properties(coalesce({variable}))]"
 
 
 def _link_image(variable: str) -> str:
     ends = f"elementId(startNode({variable})), elementId(endNode({variable}))"
-    return f"[elementId({variable}), type({variable}), {ends}, properties({variable})]"
+    return f"[elementId({variable}), type({variable}), {ends}, properties(coalesce({variable}))]"
 
 
 @dataclass(slots=True)
