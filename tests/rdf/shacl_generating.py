@@ -129,7 +129,8 @@ class Generator:
         if depth and self.random.random() < 0.4:
             one, other = self._shape(depth - 1), self._shape(depth - 1)
             lists = [f"sh:{each} ({one} {other})" for each in ("and", "or", "xone")]
-            return self.pick([f"sh:node {one}", f"sh:not {one}", *lists])
+            beside = self.pick(["", "", "; sh:nodeKind sh:IRI", "; sh:class :A"])
+            return self.pick([f"sh:node {one}", f"sh:not {one}", *lists]) + beside
         text = self.pick(['sh:pattern "^a"', 'sh:pattern "[17]$"', 'sh:pattern "B"; sh:flags "i"', "sh:maxLength 1"])
         bound = f"sh:{self.pick(['min', 'max'])}{self.pick(['In', 'Ex'])}clusive {self.pick(['2', '2.5'])}"
         return self.pick(

@@ -1,8 +1,11 @@
 """Imported shapes at work: on the import itself, and on later writes."""
 
+import re
+
 import pytest
 
 import kgguard
+from tests.conftest import ROOT
 from tests.rdf.shacl_reports import PREFIXES, focus_of, reported
 
 EX = "http://example.org/"
@@ -24,6 +27,13 @@ def broken(write, *arguments):
 
 def at(name):
     return f'MATCH (n:Resource {{uri: "{EX}{name}"}}) '
+
+
+def test_the_manual_shows_what_its_shapes_become(kg):
+    page = (ROOT / "docs" / "shacl.md").read_text(encoding="utf-8")
+    shapes, constraints = re.findall(r"^```\w+\n(.*?)\n```", page, re.M | re.S)
+    kg.import_rdf(text=shapes, format="turtle", strict=True)
+    assert constraints in kg.schema().text
 
 
 @pytest.mark.parametrize("shapes_first", [True, False])
@@ -89,7 +99,8 @@ def test_a_closed_shape_sees_keys_relationships_and_classes(kg):
 def test_a_value_that_fits_a_sibling_shape_does_not_count(kg):
     text = """
         :S sh:targetClass :Hand; sh:property
-            [sh:path :digit; sh:qualifiedValueShape [sh:class :Thumb]; sh:qualifiedMinCount 1; sh:qualifiedValueShapesDisjoint true],
+            [sh:path :digit; sh:qualifiedValueShape [sh:class :Thumb]; sh:qualifiedMinCount 1;
+             sh:qualifiedValueShapesDisjoint true],
             [sh:path :digit; sh:qualifiedValueShape [sh:class :Finger]; sh:qualifiedMaxCount 4] .
         :hand a :Hand; :digit :thumb . :thumb a :Thumb .
     """

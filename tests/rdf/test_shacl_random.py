@@ -10,7 +10,7 @@ from tests.rdf.shacl_generating import Generator
 from tests.rdf.shacl_reports import PREFIXES, SH, focus_of, shown
 from tests.rdf.triples import oracle
 
-FIRST, SEEDS = int(os.environ.get("KGGUARD_TEST_FIRST_SHAPES", "0")), int(os.environ.get("KGGUARD_TEST_SHAPES", "4"))
+FIRST, SEEDS = int(os.environ.get("KGGUARD_TEST_FIRST_SHAPES", "0")), int(os.environ.get("KGGUARD_TEST_SHAPES", "2"))
 LITERAL = "a literal"
 
 

@@ -125,7 +125,9 @@ REFUSED = {
     "sh:property [sh:minCount 1]": "a property shape without sh:path",
     "sh:minCount 1": "sh:minCount without sh:path",
     'sh:property [sh:path :p; sh:maxCount "1"]': "an ill-formed sh:maxCount",
-    'sh:property [sh:path :p; sh:minInclusive "P1D"^^xsd:duration]': "a bound that is no number, string, boolean, date or time",
+    'sh:property [sh:path :p; sh:minInclusive "P1D"^^xsd:duration]': (
+        "a bound that is no number, string, boolean, date or time"
+    ),
     'sh:pattern "(a"': "an ill-formed sh:pattern",
     'sh:pattern "a"; sh:flags "z"': "an ill-formed sh:flags",
     "sh:in :nothing": "an ill-formed sh:in",

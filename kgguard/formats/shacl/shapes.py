@@ -14,11 +14,13 @@ from kgguard.formats.shacl import vocabulary as sh
 from kgguard.formats.shacl.conditions import Condition
 from kgguard.formats.shacl.paths import STAY, Path, path_at
 from kgguard.formats.shacl.routes import Node, Test, Value, for_every, routes
+from kgguard.formats.shacl.terms import is_readable_class
 
 RECURSIVE = "a recursive shape"
 DEEPEST = 16
 _MOST_VISITS = 2_000
 _NARROWED = (*sh.RANGES, "minLength", "maxLength", "pattern")
+_NESTING = ("node", "property", "not", *sh.OF_SHAPES)
 
 
 class Component(NamedTuple):
@@ -80,6 +82,8 @@ class Shapes:
             datatype = self._datatype(component.shape) if path and component.parameter in _NARROWED else None
             test = self._of_each_value(component, datatype)
             ways = routes(path or STAY, focus, self.names)
+            if path and component.parameter in _NESTING and self._refuses_literals(component.shape):
+                return for_every(ways, lambda value: test(value) if isinstance(value, Node) else c.TRUE)
             return for_every(ways, lambda value: c.TRUE if datatype and isinstance(value, Node) else test(value))
 
     def _conforms(self, parameter: str, shape: Term, value: Value) -> Condition:
@@ -115,6 +119,12 @@ class Shapes:
         """A value of another datatype breaks the shape anyway, so its other components need not read such a value."""
         found = self.graph.objects(shape, SH + "datatype")
         return str(found[0]) if len(found) == 1 and is_iri(found[0]) else None
+
+    def _refuses_literals(self, shape: str) -> bool:
+        """Then they need not be followed into other shapes, where a step back from one would search the graph."""
+        kinds = self.graph.objects(shape, SH + "nodeKind")
+        wants_nodes = any(sh.local_name(kind) in ("IRI", "BlankNode", "BlankNodeOrIRI") for kind in kinds)
+        return wants_nodes or any(map(is_readable_class, self.graph.objects(shape, SH + "class")))
 
     def _of_all_values(self, component: Component, path: Path, focus: Value) -> Condition | None:
         (_, parameter, term), names = component, self.names

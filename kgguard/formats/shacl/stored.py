@@ -131,8 +131,8 @@ class Stored:
         elif datatype == DOUBLE:
             is_usual = c.both(c.negated(self._is_plain_float), c.negated(c.matches(self.exact, ".*float")))
         otherwise = is_usual if datatype == DECIMAL else c.either(is_named, is_usual)
-        is_own = c.cases([(self._fits(DECIMAL), is_named.text)], otherwise.text)
-        return c.both(self.is_a("FLOAT"), Condition(is_own))
+        is_own = Condition(c.cases([(self._fits(DECIMAL), is_named.text)], otherwise.text))
+        return c.both(self.is_a("FLOAT"), is_own)
 
     def _native_lexical(self, datatype: str | None) -> str:
         fits = self._fits(datatype)

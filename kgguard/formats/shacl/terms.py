@@ -3,7 +3,7 @@
 from kgguard.formats.ontology import words as w
 from kgguard.formats.ontology.axioms import Unsupported
 from kgguard.formats.rdf.names import Names
-from kgguard.formats.rdf.terms import OWL, SH, TYPE
+from kgguard.formats.rdf.terms import OWL, SH, TYPE, Term, is_iri
 from kgguard.formats.shacl import vocabulary as sh
 
 _OF_RESTRICTIONS = (
@@ -24,7 +24,11 @@ def property_name(iri: str, names: Names) -> str:
     return names.of(iri)
 
 
+def is_readable_class(term: Term) -> bool:
+    return is_iri(term) and term not in _SCHEMA_CLASSES
+
+
 def class_name(iri: str, names: Names) -> str:
-    if iri in _SCHEMA_CLASSES:
+    if not is_readable_class(iri):
         raise Unsupported(f"a shape that reads the members of {names.shown(iri)}")
     return names.label if iri in w.EVERYTHING else names.of(iri)
