@@ -8,7 +8,7 @@ from kgguard.formats.ontology import words as w
 from kgguard.formats.ontology.axioms import Unsupported
 from kgguard.formats.ontology.datatypes import is_datatype
 from kgguard.formats.rdf import literals
-from kgguard.formats.rdf.terms import OWL, RESOURCE, XSD, Graph, Literal, Term, is_iri
+from kgguard.formats.rdf.terms import OWL, RDFS, RESOURCE, XSD, Graph, Literal, Term, is_iri
 
 _DEEPEST = 12
 _BOUNDS = {"minCardinality": ">=", "maxCardinality": "<=", "cardinality": "="}
@@ -76,6 +76,7 @@ class Counting:
 Concept = Named | Data | Joined | Not | OneOf | Only | Counting
 ANYTHING = Named(RESOURCE)
 NOTHING = Joined("OR", ())
+ANY_VALUE = Data(RDFS + "Literal")
 
 
 def concept(term: Term, graph: Graph, depth: int = 0) -> Concept:

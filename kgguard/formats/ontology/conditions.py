@@ -84,7 +84,7 @@ class Writer:
                 return f"{'NOT ' * (not counting.is_some)}EXISTS {found}"
             counts.append(f"COUNT {found}")
         if has_values:
-            if not (counting.role.iri in self.terms.properties and self.terms.has_values(counting.role.iri)):
+            if filler is not c.ANY_VALUE:
                 self.needs[self.terms.attribute(counting.role.iri)] = None
             key = f"{node}.{name(self.terms.names.of(counting.role.iri))}"
             values, test = f"[] + coalesce({key}, [])", self._of_value(filler)

@@ -72,8 +72,9 @@ def condition(datatype: Term, value: str, graph: Graph, depth: int = 0) -> str:
         return " AND ".join([condition(base, value, graph, depth + 1), *tests])
     if is_blank(datatype):
         raise Unsupported("a datatype of this form")
-    types = types_of(datatype)
-    return " AND ".join([f"{value} IS :: {' | '.join(types)}", *_bounds(str(datatype), value)]) if types else "true"
+    # Within a list comprehension, a bar would end the condition.
+    typed = " OR ".join(f"{value} IS :: {each}" for each in types_of(datatype))
+    return " AND ".join([f"({typed})", *_bounds(str(datatype), value)]) if typed else "true"
 
 
 def written(literal: Term) -> str:

@@ -16,7 +16,6 @@ from kgguard.model.declarations import Attribute, Class, End
 from kgguard.model.formulas import ValueType
 
 _SIDES = {w.DOMAIN: "source", w.RANGE: "target"}
-_ANY_VALUE = c.Data(RDFS + "Literal")
 
 Demand = tuple[tuple[Triple, ...], c.Concept]
 
@@ -35,7 +34,7 @@ def end_axioms(iri: str, terms: Terms) -> Iterator[Axiom]:
             classes = tuple(sorted(set(map(writer.label, named)))) if len(named) == len(disjuncts(concept)) else ()
             if side == w.DOMAIN and not (infers and len(classes) > 1):
                 owners = owners or classes
-            subjects = [c.Counting(c.Role(each), _ANY_VALUE) for each in _valued(iri, terms)] * (side == w.DOMAIN)
+            subjects = [c.Counting(c.Role(each), c.ANY_VALUE) for each in _valued(iri, terms)] * (side == w.DOMAIN)
             if terms.has_links(iri) and classes and not (is_stated or infers):
                 is_stated = True
                 yield writer.axiom(triples, with_part(writer.relation(iri), part, End(classes)))
