@@ -27,6 +27,8 @@ def call(graph: Graph, function: str, arguments: list[Any]) -> Any:
         return None if equal(*arguments) else arguments[0]
     if function not in SUPPORTED:
         raise Unsupported(f"{function}()")
+    if function == "valuetype":
+        return _value_type(*arguments)
     if any(argument is None for argument in arguments) and function != "range":
         return None
     if function in CONSTRUCTORS:
@@ -140,6 +142,12 @@ def _to_string(value: Any) -> str:
     return as_text(expect(value, "STRING", "BOOLEAN", *NUMBERS))
 
 
+def _value_type(value: Any) -> str:
+    if (kind := kind_of(value)) == "LIST":
+        raise Unsupported("valueType() of a list")
+    return kind if value is None else f"{kind} NOT NULL"
+
+
 def _or_null(convert: Callable[[Any], Any]) -> Callable[[Any], Any]:
     def lenient(value: Any) -> Any:
         try:
@@ -188,4 +196,4 @@ _OF_VALUES: dict[str, Callable[..., Any]] = {
     "nodes": lambda path: list(expect(path, "PATH").nodes),
     "relationships": lambda path: list(expect(path, "PATH").links),
 }
-SUPPORTED = frozenset({*_OF_VALUES, *CONSTRUCTORS, "coalesce", "nullif", "labels", "keys"})
+SUPPORTED = frozenset({*_OF_VALUES, *CONSTRUCTORS, "coalesce", "nullif", "valuetype", "labels", "keys"})

@@ -10,6 +10,7 @@ from typing import assert_never
 from kgguard.model import formulas as f
 from kgguard.model.errors import InputError
 from kgguard.model.formulas import Direction, Expression
+from kgguard.model.syntax import walk
 
 _PLAIN_NAME = re.compile(r"[^\W\d]\w*")
 # As a variable, one of these would be read as a keyword.
@@ -186,19 +187,23 @@ def _atom(
             whens = "".join(f" WHEN {expression(when)} THEN {expression(then)}" for when, then in branches)
             return f"CASE{_optional(' ', subject)}{whens}{_optional(' ELSE ', otherwise)} END"
         case f.Iteration(kind, item, source, where, result):
-            inside = f"{variable(item)} IN {expression(source)}"
             if kind != "list":
-                return f"{kind}({inside}{_optional(' WHERE ', where)})"
-            # A bar in a label test must not be taken for the one before the result.
-            condition = f" WHERE {operand(where)}" if where else ""
-            return f"[{inside}{condition}{f' | {operand(result)}' if result else ''}]"
+                return f"{kind}({variable(item)} IN {expression(source)}{_optional(' WHERE ', where)})"
+            condition = f" WHERE {_barless(where, operand(where))}" if where else ""
+            mapping = f" | {_barless(result, operand(result))}" if result else ""
+            return f"[{variable(item)} IN {_barless(source, expression(source))}{condition}{mapping}]"
         case f.Reduce(total, initial, item, source, step):
             start = f"{variable(total)} = {expression(initial)}"
-            return f"reduce({start}, {variable(item)} IN {operand(source)} | {expression(step)})"
+            return f"reduce({start}, {variable(item)} IN {_barless(source, operand(source))} | {expression(step)})"
         case f.Subquery():
             return _subquery(tree)
         case _:
             assert_never(tree)
+
+
+def _barless(tree: Expression, text: str) -> str:
+    """A bar between labels or types must not be taken for the one before a result, and CASE does not enclose it."""
+    return f"({text})" if "|" in text and any(isinstance(part, f.Case) for part in walk(tree)) else text
 
 
 def _optional(prefix: str, tree: Expression | None) -> str:

@@ -21,7 +21,7 @@ from tests.evaluator.formulas import expression
         r"'a' =~ '\\p{L}'",
         "'a' =~ '[a-z&&[^b]]'",
         "'a' =~ 'a++'",
-        "'a' =~ '(?s).'",
+        "'a' =~ '(?m).'",
         "'a' =~ 'a{,2}'",
     ],
 )

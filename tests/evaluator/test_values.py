@@ -53,6 +53,7 @@ OF_ONE = [
     *("a IS :: ZONED DATETIME", "a IS :: LOCAL TIME", "a IS :: DURATION | POINT", "a IS :: LIST<ANY>"),
     *("CASE WHEN a THEN 1 ELSE 2 END", "reduce(sum = 0, x IN a | sum + 1)", "a < date('2022-01-01')"),
     *("a = datetime('2021-10-01T12:00+02:00')", "a > localdatetime('2021-10-01T10:00')", "a <= time('10:00Z')"),
+    *("a =~ '(?s).+'", "a =~ '(?is)A.*'", "a =~ '(?s:.*).'", "a =~ '((?s:.)|b).*'", "valueType(a)"),
     *("a = localtime('10:00:00')", "a =~ '(?i)[a-b]+'", r"a =~ '^-?\\d{1,2}(\\.\\d)?$'", r"a =~ '.\\w?|\\s.*'"),
 ]
 

@@ -68,7 +68,7 @@ def _demands(iri: str, side: str, terms: Terms) -> Iterator[Demand | Axiom]:
             yield Axiom(triples, unsupported=str(reason))
     triples = tuple((iri, each, value) for each in w.INCLUDES[side] for value in graph.objects(iri, each))
     if triples and iri in terms.inferring:
-        yield Axiom(triples, unsupported=f"{terms.names.shown(triples[0][1])}, from which nothing can be inferred")
+        yield Axiom(triples, unsupported=f"{terms.names.shown(triples[0][1])}, which OWL does not infer from")
     elif triples:
         wide = _widened(iri, side, terms)
         classes = [c.concept(each, graph) for each in wide if is_iri(each) and not datatypes.is_datatype(each, graph)]

@@ -9,7 +9,7 @@ from kgguard.formats.ontology.axioms import Axiom, Unsupported
 from kgguard.formats.ontology.conditions import Writer
 from kgguard.formats.ontology.parts import with_part
 from kgguard.formats.ontology.terms import Terms
-from kgguard.formats.rdf.terms import OWL, TYPE, Term, Triple, is_iri
+from kgguard.formats.rdf.terms import OWL, SCHEMA_ORG, TYPE, Term, Triple, is_iri
 from kgguard.model.components import cycles
 from kgguard.model.declarations import End, Relation
 from kgguard.model.formulas import Range
@@ -66,6 +66,8 @@ class PropertyAxioms:
             yield from self._disjoint(c.members(value, graph), writer)
         elif predicate == TYPE:
             yield from self._trait(c.role(subject, graph), value, writer)
+        elif predicate.startswith(SCHEMA_ORG) and subject in terms.inferring:
+            raise Unsupported(f"{terms.names.shown(predicate)}, which OWL does not infer from")
         elif predicate == OWL + "propertyDisjointWith":
             yield from self._disjoint([subject, value], writer)
         elif predicate == _CHAIN:
