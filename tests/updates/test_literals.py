@@ -53,6 +53,12 @@ CASES = [
 ]
 
 
+def test_a_statement_on_a_relation_leaves_the_attribute_of_its_name(kg):
+    kg.import_rdf(text=HEAD + ':note a rdf:Property . :x :note "text", :y .')
+    kg.run("DROP RELATION note", level="admin")
+    assert {each for each in exported(kg) if each.startswith(":x :note")} == {':x :note "text"'}
+
+
 def exported(kg):
     text = kg.export(format="nt").text.replace(f"<{RDF}type>", "a")
     for prefix, namespace in PREFIXES.items():

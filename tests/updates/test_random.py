@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from kgguard import Rejected
-from tests.updates.constraints import ROOT, broken
+from tests.updates.constraints import ROOT, SCHEMA, broken
 from tests.updates.facts import ROLES, split, triple
 from tests.updates.judging import by_statement, by_update, has_statement, judge
 from tests.updates.reference import LEVELS, close
@@ -57,6 +57,9 @@ def test_a_sequence_keeps_the_constraints(store, way, seed):
             update, how = any_update(random, facts, mixing=0.07 * (way == "update")), by_update
         else:
             update, how = any_statement(random, facts), by_statement
+            # RDF declares a property without a range as an attribute too, which a statement on the relation leaves.
+            if way == "both" and split(update)[1][0] in SCHEMA and ":: ANY" in store.kg.schema().text:
+                how = by_update
         print(update, level, "keep" * keep, how.__name__)
         facts = judge(store, facts, update, level, keep, how)
         assert store.exported() == facts
