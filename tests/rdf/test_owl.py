@@ -148,6 +148,8 @@ def test_where_domains_infer_a_fact_that_is_only_missing_is_a_warning(kg):
         ),
         (':A rdfs:subClassOf "B" .', "a literal in the place of a class"),
         (':p owl:inverseOf "q" .', "a property without a name"),
+        (":p rdfs:subPropertyOf rdf:type .", "an axiom about rdf:type, or about a word of RDFS or OWL"),
+        ("rdf:type rdfs:domain :A .", "rdfs:domain of a property that is no relation"),
         (":p rdfs:range rdf:List .", "rdf:List as a required end"),
         ("[] a owl:NegativePropertyAssertion ; owl:sourceIndividual :x .", "owl:NegativePropertyAssertion"),
         (f":A rdfs:subClassOf {some('minCardinality', -1)} .", "an owl:minCardinality that is no whole number"),

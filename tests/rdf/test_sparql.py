@@ -43,6 +43,12 @@ def test_a_graph_that_has_no_rdf_yet_takes_an_update(kg, driver):
     assert facts(driver) == {("a", "Girl"), ("a", "Person")}
 
 
+def test_a_class_is_declared_also_where_an_ontology_speaks_of_rdf_type(kg):
+    load(kg, ":kind rdfs:subPropertyOf rdf:type . :a rdf:type [ :name 1 ] .")
+    kg.update("INSERT DATA { :Cat a rdfs:Class }")
+    assert "CLASS Cat IS Resource;" in kg.schema().text
+
+
 def test_an_axiom_can_be_inserted_and_deleted(kg):
     load(kg, ":a a :Cat . :Dog a owl:Class .")
     kg.update("INSERT DATA { :Cat owl:disjointWith :Dog }")

@@ -115,11 +115,12 @@ def members(head: Term, graph: Graph) -> list[Term]:
 
 
 def role(term: Term | None, graph: Graph) -> Role:
-    if is_iri(term):
-        return Role(str(term))
-    if term is None or not is_iri(inverse := graph.value(term, OWL + "inverseOf")):
+    named = term if term is None or is_iri(term) else graph.value(term, OWL + "inverseOf")
+    if not is_iri(named):
         raise Unsupported("a property without a name")
-    return Role(str(inverse), backward=True)
+    if named in w.UNLINKED:
+        raise Unsupported("an axiom about rdf:type, or about a word of RDFS or OWL")
+    return Role(str(named), backward=named != term)
 
 
 def _restriction(term: str, word: str, value: Term, graph: Graph, depth: int) -> Concept:

@@ -30,16 +30,9 @@ class Terms:
     @cached_property
     def properties(self) -> dict[str, None]:
         found: list[Term] = [each for each, _, kind in self.graph.using(TYPE) if kind in w.PROPERTY_KINDS]
-        found += (
-            each
-            for predicate in sorted(w.BETWEEN_PROPERTIES)
-            for s, _, o in self.graph.using(predicate)
-            for each in (s, o)
-        )
-        found += (
-            s for predicate in sorted({*w.ENDS, OWL + "propertyChainAxiom"}) for s, _, _ in self.graph.using(predicate)
-        )
-        return dict.fromkeys(str(each) for each in found if is_iri(each))
+        found += (each for triple in self.using(w.BETWEEN_PROPERTIES) for each in triple[::2])
+        found += (subject for subject, _, _ in self.using({*w.ENDS, OWL + "propertyChainAxiom"}))
+        return dict.fromkeys(str(each) for each in found if is_iri(each) and each not in w.UNLINKED)
 
     @cached_property
     def classes(self) -> dict[str, None]:

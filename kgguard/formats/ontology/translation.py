@@ -81,6 +81,6 @@ def _construct(triple: Triple, terms: Terms) -> str | None:
     if predicate in (OWL + "hasKey", OWL + "imports") or predicate.startswith(SH):
         return terms.names.shown(predicate)
     is_of_datatype = subject not in terms.classes and is_datatype(subject, terms.graph)
-    if predicate in w.ENDS and is_blank(subject):
-        return f"{terms.names.shown(predicate)} of a property without a name"
+    if predicate in w.ENDS and subject not in terms.properties:
+        return f"{terms.names.shown(predicate)} of a property that is no relation"
     return "rdfs:subClassOf for a datatype" if is_of_datatype and predicate == w.SUBCLASS else None

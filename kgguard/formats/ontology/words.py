@@ -1,6 +1,6 @@
 """The IRIs with which RDFS, OWL and schema.org speak of classes and properties."""
 
-from kgguard.formats.rdf.terms import OWL, RDF, RDFS, RESOURCE, SCHEMA_ORG
+from kgguard.formats.rdf.terms import OWL, RDF, RDFS, RESOURCE, SCHEMA_ORG, TYPE
 
 
 def _within(namespace: str, names: str) -> frozenset[str]:
@@ -54,3 +54,6 @@ AXIOMS = (
     | _within(OWL, "propertyChainAxiom disjointUnionOf hasKey imports onDatatype withRestrictions")
 )
 """What is the subject of one of these is part of an ontology."""
+
+UNLINKED = AXIOMS | {TYPE}
+"""Properties whose triples are declarations or labels, and so are no relationships for an axiom to speak of."""

@@ -15,6 +15,7 @@ from kgguard.formats.rdf.terms import (
     RDFS,
     RESOURCE,
     SCHEMA_ORG,
+    SH,
     TYPE,
     Graph,
     Literal,
@@ -114,7 +115,7 @@ def as_turtle(fact: Atom, names: Names) -> str:
 
 def _annotates(predicate: str, graph: Graph) -> bool:
     """Whether it may be said of a class or a property without making that an individual."""
-    is_standard = predicate.startswith((RDFS, OWL, *SCHEMA_ORG))
+    is_standard = predicate == TYPE or predicate.startswith((RDFS, OWL, SH, *SCHEMA_ORG))
     return is_standard or (predicate, TYPE, OWL + "AnnotationProperty") in graph
 
 
