@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from kgguard.compiler.program import Program, origin_name
 from kgguard.formats.ontology.axioms import IMPORTED
@@ -10,6 +11,7 @@ from kgguard.language.print_declarations import declaration, schema_text
 from kgguard.model.obligations import Unique
 from kgguard.model.schema import Schema
 from kgguard.model.source import Position, Source
+from kgguard.model.statements import Declaration
 from kgguard.store.indexes import IndexedKeys
 from kgguard.store.journal import SchemaRecord
 
@@ -47,8 +49,11 @@ class StoredProgram:
         """The declarations that the other does not have in the same form."""
         if self.program is other.program:
             return []
-        others = set(map(unordered_text, other.schema.declarations()))
-        return [declaration(each) for each in self.schema.declarations() if unordered_text(each) not in others]
+        return [declaration(each) for text, each in self._by_text.items() if text not in other._by_text]
+
+    @cached_property
+    def _by_text(self) -> dict[str, Declaration]:
+        return {unordered_text(each): each for each in self.schema.declarations()}
 
     def indexed_keys(self) -> list[IndexedKeys]:
         return [(each.owner, each.keys) for each in self.program.obligations.values() if isinstance(each, Unique)]
