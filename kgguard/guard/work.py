@@ -22,6 +22,7 @@ from kgguard.guard.stored_schema import StoredProgram
 from kgguard.guard.tolerance import Baseline
 from kgguard.model.derivations import Predicate
 from kgguard.model.limits import Limits
+from kgguard.model.reserved import PLACEHOLDER
 from kgguard.model.schema import Schema
 from kgguard.store import lookups
 from kgguard.store.database import Transaction
@@ -126,8 +127,16 @@ class Work:
     def _close(self, *, deny: bool) -> None:
         closure = Closure(self.program, self.ledger, self.effects, self.settings.limits.inference_rounds)
         closure.close(self._unsettled.update(), stated=self._stated, anew=sorted(self._anew), deny=deny)
+        if self.schema.identity and self.infers:
+            self._assert_identity(self.schema.identity.label)
         self._unsettled, self._stated, self._anew = self.ledger.watch(), [], set()
         self.notes += (note for note in bound_notes(closure.stopped, self.program) if note not in self.notes)
+
+    def _assert_identity(self, label: str) -> None:
+        """An individual does not cease to be one with its last class."""
+        for node in list(self._unsettled.update().gaining(label)):
+            if node.state and label in node.state.inferred and not node.has(PLACEHOLDER):
+                self.ledger.change(node, node.state._replace(inferred=node.state.inferred - {label}))
 
     def start_afresh(self) -> None:
         """What has been logged so far is in a version of its own, and is nothing that this write must answer for."""

@@ -29,6 +29,12 @@ def holders(run: Run, label: str, key: str) -> Iterator[NodeImage]:
     return _nodes(run, f"(n:{name(label)}) WHERE n.{name(key)} IS NOT NULL", None)
 
 
+def pairs(run: Run, label: str, key: str, relation: str) -> list[list[str]]:
+    """The IRIs at the ends of each relationship."""
+    found = f"MATCH (a:{name(label)})-[:{name(relation)}]->(b:{name(label)}&!{PLACEHOLDER})"
+    return list(run(f"CYPHER 5 {found} RETURN collect([a.{name(key)}, b.{name(key)}])", None).rows[0][0])
+
+
 def is_asserted(run: Run, used: str, *, is_label: bool) -> bool:
     """Whether a label, or a type, is asserted anywhere."""
     of_label = f"(n:{name(used)}) WHERE NOT $name IN coalesce(n.{INFERRED}, [])"

@@ -173,3 +173,53 @@ def test_the_printed_schema_is_the_one_that_an_import_stores(kg, driver):
     assert kg.schema().text == printed
     assert not kg.apply(text=printed).changed
     assert not kg.import_rdf(text=text).changed
+
+
+def test_the_printed_schema_finds_its_prefixed_names_again(kg, driver):
+    text = PREFIXES + "<http://xmlns.com/foaf/0.1/Person> a owl:Class . :Person rdfs:subClassOf :Child ."
+    kg.apply(text=kgguard.translate(text=text).text)
+    load(kg, ":a a :Person .")
+    assert facts(driver) == {("a", "example__Person"), ("a", "Child")}
+
+
+def test_an_individual_that_cypher_made_outlasts_its_class(kg, driver):
+    load(kg, ":Girl a owl:Class .")
+    kg.run("CREATE (:Girl {uri: $uri})", {"uri": EX + "a"})
+    kg.run("MATCH (n) REMOVE n:Girl")
+    assert resources(driver) == {"a"}
+    assert kg.check().ok
+
+
+def test_a_term_that_is_a_member_of_a_class_has_data_in_any_file(kg, driver):
+    load(kg, ":Eagle a owl:Class, :Species . :birds a owl:Ontology, :Scheme ; :top :Eagle .")
+    load(kg, ":Eagle :wingspan 2 .")
+    kg.update("INSERT DATA { :Eagle :eggs 3 }")
+    assert facts(driver) == {("Eagle", "Species"), ("birds", "Scheme"), ("birds", "top", "Eagle")}
+    assert properties(driver, "Eagle") == {"wingspan": 2, "eggs": 3}
+
+
+def test_a_blank_node_of_the_ontology_and_the_data_keeps_its_facts(kg):
+    load(kg, ':onto a owl:Ontology ; :creator _:p . :book :author _:p . _:p a :Person ; :name "Ann" .')
+    assert kg.query("MATCH ()-[:author]->(p:Person) RETURN p.name AS name").rows == [{"name": "Ann"}]
+
+
+@pytest.mark.parametrize(
+    ("data", "ontology"),
+    [(':a :p "Bob" .', ":p a owl:ObjectProperty ."), (":a :p :b .", ":p rdfs:range xsd:integer .")],
+)
+def test_an_ontology_is_refused_for_data_of_the_wrong_sort(kg, data, ontology):
+    load(kg, data)
+    with pytest.raises(kgguard.Rejected, match=":a :p"):
+        load(kg, ontology)
+
+
+def test_a_literal_that_an_axiom_does_not_reach_is_listed(kg):
+    assert load(kg, ":nick rdfs:subPropertyOf :name .").left_out == []
+    (left_out,) = load(kg, ':a :nick "A" ; :name "Ann" .').left_out
+    assert (left_out.what, left_out.examples) == ("rdfs:subPropertyOf for literal values", [':a :nick "A"'])
+
+
+def test_domains_are_not_ignored_for_data_alone(kg):
+    load(kg, ":p rdfs:domain :A .")
+    with pytest.raises(kgguard.InputError, match="Import its ontology again"):
+        load(kg, ":a :p :b .", domains="infer")

@@ -33,7 +33,7 @@ def test_other_ontologies_shapes_and_own_declarations_stay(kg):
 
 def test_a_class_that_is_gone_stays_declared_while_it_has_members(kg, driver):
     load(kg, ":Girl rdfs:subClassOf :Child . :Boy rdfs:subClassOf :Child . :a a :Girl .")
-    load(kg, ":Child a rdfs:Class .", sync=True)
+    load(kg, ":Child rdfs:subClassOf :Person .", sync=True)
     assert ("CLASS Girl IS Resource" in kg.schema().text, "Boy" in kg.schema().text) == (True, False)
     assert facts(driver) == {("a", "Girl")}
 
@@ -66,6 +66,25 @@ def test_data_becomes_what_the_files_say(kg, driver):
     assert properties(driver, "a") == {"name": "Ann"}
     assert not load(kg, release, sync=True).changed
     assert kg.check().ok
+
+
+@pytest.mark.parametrize("stub", [":Girl a owl:Class . :a a :Girl .", ':Girl rdfs:label "fille"@fr .'])
+def test_a_file_that_only_names_a_term_is_no_release_of_its_ontology(kg, stub):
+    load(kg, ":Girl rdfs:subClassOf :Child . :Boy rdfs:subClassOf :Child .")
+    assert load(kg, stub, sync=True).summary.declarations_removed == []
+
+
+def test_a_release_may_have_nothing_but_its_terms(kg):
+    load(kg, ":Girl rdfs:subClassOf :Child .")
+    load(kg, ":Girl a rdfs:Class . :Child a rdfs:Class .", sync=True)
+    assert "CLASS Girl IS Resource;" in kg.schema().text
+
+
+def test_what_all_individuals_have_in_common_does_not_make_them_the_files(kg, driver):
+    load(kg, ':acme a owl:NamedIndividual, owl:Thing, :Company ; :employs [ a :Person ; :name "Bob" ] .')
+    before = facts(driver)
+    load(kg, ':red a owl:NamedIndividual, owl:Thing, :Colour . [] a :Person ; :name "Zed" .', sync=True)
+    assert facts(driver) > before
 
 
 def test_an_empty_file_removes_nothing(kg):

@@ -8,7 +8,7 @@ from kgguard.formats.ontology.axioms import Unsupported
 from kgguard.formats.ontology.conditions import disjuncts
 from kgguard.formats.ontology.stored import Ontology
 from kgguard.formats.ontology.terms import Terms
-from kgguard.formats.rdf.terms import RDFS, TYPE, Graph, Term
+from kgguard.formats.rdf.terms import OWL, RDFS, TYPE, Graph, Term
 from kgguard.model.components import cycles
 from kgguard.model.results import Violation
 from kgguard.model.semantics import constraint_name
@@ -64,13 +64,15 @@ def _above(iri: Term, graph: Graph) -> list[Term]:
 
 
 def misfits(data: Collection[tuple[str, str, Term]], ontology: Ontology) -> Iterator[tuple[str, str, str]]:
-    """A literal where a property takes resources, or the reverse: the subject, the predicate, and what is wrong."""
+    """A literal where a property takes resources, the reverse, or a contradiction: the subject, the predicate, and what is wrong."""
     graph, terms, shown = ontology.graph, Terms(ontology.graph, ontology.names), ontology.names.shown
     declared = {each for _, each, _ in data if each in terms.properties and each not in ontology.inferring}
     # schema.org allows text wherever it expects a thing.
     lenient = {each for each in declared if any(graph.objects(each, word) for word in w.INCLUDES[w.RANGE])}
     takes = {each: (terms.has_links(each), terms.has_values(each) or each in lenient) for each in declared}
     for subject, predicate, value in data:
-        if predicate in takes and not takes[predicate][not isinstance(value, str)]:
+        if (predicate, value) in ((TYPE, OWL + "Nothing"), (OWL + "differentFrom", subject)):
+            yield subject, predicate, f"{shown(subject)} {shown(predicate)} {shown(value)} cannot be true."
+        elif predicate in takes and not takes[predicate][not isinstance(value, str)]:
             wanted = "a literal" if isinstance(value, str) else "a resource"
             yield subject, predicate, f"{shown(subject)} {shown(predicate)} {shown(value)}: it takes {wanted}."

@@ -101,17 +101,20 @@ class Writer:
         if backward or filler == c.ANYTHING:
             return backward or self.terms.has_links(iri), not backward and self.terms.has_values(iri)
         is_literal = isinstance(inner, c.OneOf) and any(isinstance(each, Literal) for each in inner.members)
-        return (False, True) if is_literal or isinstance(inner, c.Data) else (True, False)
+        of_values = is_literal or isinstance(inner, c.Data)
+        # What is of the other sort is not of the class, or the datatype.
+        is_other = inner is not filler and (self.terms.has_links(iri) if of_values else self.terms.has_values(iri))
+        return not of_values or is_other, of_values or is_other
 
     def _of_value(self, filler: c.Concept) -> str:
         match filler:
             case c.Data(datatype):
                 return datatypes.condition(datatype, "v", self.terms.graph)
             case c.OneOf(members):
-                return f"v IN [{', '.join(map(datatypes.written, members))}]"
+                return f"v IN [{', '.join(datatypes.written(each) for each in members if isinstance(each, Literal))}]"
             case c.Not(operand):
                 return f"NOT coalesce({self._of_value(operand)}, false)"
-        return "true"
+        return "true" if filler == c.ANYTHING else "false"
 
     def _end(self, filler: c.Concept) -> str:
         if isinstance(filler, c.Named) and filler.iri not in w.EVERYTHING:

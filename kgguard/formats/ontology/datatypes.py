@@ -1,10 +1,12 @@
 """Datatypes, as the types that their literals have in the graph."""
 
 import math
+from functools import lru_cache
 
+from kgguard.formats.ontology import words as w
 from kgguard.formats.ontology.axioms import Unsupported
 from kgguard.formats.rdf import literals
-from kgguard.formats.rdf.terms import OWL, RDF, RDFS, SCHEMA_ORG, TYPE, XSD, Graph, Literal, Term, is_blank
+from kgguard.formats.rdf.terms import OWL, RDF, RDFS, SCHEMA_ORG, TYPE, XSD, Graph, Literal, Term, is_blank, is_iri
 from kgguard.language.print_formulas import string
 
 _OF_SCHEMA_ORG = "Text URL Number Integer Float Boolean Date DateTime Time CssSelectorType XPathType PronounceableText"
@@ -15,12 +17,21 @@ _TYPES: dict[Term, tuple[str, ...]] = {
     **dict.fromkeys(literals.INTEGERS, ("INTEGER",)),
     **dict.fromkeys((*literals.FLOATS, OWL + "real", OWL + "rational"), _NUMBERS),
     XSD + "boolean": ("BOOLEAN",),
-    XSD + "date": ("DATE",),
-    XSD + "time": ("LOCAL TIME", "ZONED TIME"),
-    XSD + "dateTime": ("LOCAL DATETIME", "ZONED DATETIME"),
+    XSD + "date": ("DATE", "STRING"),
+    XSD + "time": ("LOCAL TIME", "ZONED TIME", "STRING"),
+    XSD + "dateTime": ("LOCAL DATETIME", "ZONED DATETIME", "STRING"),
     XSD + "dateTimeStamp": ("ZONED DATETIME", "STRING"),
     XSD + "duration": ("DURATION", "STRING"),
 }
+_DAY, _ZONE = "-?[0-9]{4,}-(0[1-9]|1[0-2])-([0-2][0-9]|3[01])", "(Z|[+-][0-9:]{5})?"
+_CLOCK = "[0-2][0-9](:[0-5][0-9]){2}([.][0-9]+)?"
+_AS_TEXT: dict[Term, str] = {
+    XSD + "date": f"{_DAY}{_ZONE}..xsd:date",
+    XSD + "time": f"{_CLOCK}{_ZONE}..xsd:time",
+    XSD + "dateTime": f"{_DAY}T{_CLOCK}{_ZONE}..xsd:dateTime(Stamp)?",
+}
+"""A moment is a string if Neo4j has no value for it, such as a date with a zone, or if its list has other types."""
+
 _FACETS = {XSD + "minInclusive": ">=", XSD + "minExclusive": ">", XSD + "maxInclusive": "<=", XSD + "maxExclusive": "<"}
 
 
@@ -28,6 +39,8 @@ def is_datatype(term: Term, graph: Graph) -> bool:
     if isinstance(term, Literal):
         return False
     if term.startswith(XSD) or term in _UNTYPED or term in _OF_RDF or term in _TYPES:
+        return True
+    if term in _of_data_properties(graph):
         return True
     if not {RDFS + "Datatype", OWL + "DataRange"}.isdisjoint(graph.objects(term, TYPE)):
         return True
@@ -41,6 +54,22 @@ def is_datatype(term: Term, graph: Graph) -> bool:
     return bool(graph.objects(term, OWL + "onDatatype")) or (bool(members) and all(is_literal))
 
 
+@lru_cache(maxsize=8)
+def _of_data_properties(graph: Graph) -> set[Term]:
+    """What the values of an owl:DatatypeProperty are of is a datatype, also if nothing declares it."""
+    valued = set(graph.subjects(TYPE, OWL + "DatatypeProperty")) - set(graph.subjects(TYPE, OWL + "ObjectProperty"))
+    found = {each for iri in valued for each in graph.objects(iri, w.RANGE)}
+    for restriction in (each for each, _, on in graph.using(OWL + "onProperty") if on in valued):
+        found.update(
+            each
+            for word in ("someValuesFrom", "allValuesFrom", "onDataRange")
+            for each in graph.objects(restriction, OWL + word)
+        )
+    return {
+        each for each in found - w.EVERYTHING if is_iri(each) and w.CLASS_KINDS.isdisjoint(graph.objects(each, TYPE))
+    }
+
+
 def types_of(datatype: Term) -> tuple[str, ...]:
     """Empty if it may be any."""
     if datatype in _TYPES:
@@ -49,6 +78,8 @@ def types_of(datatype: Term) -> tuple[str, ...]:
 
 
 def is_narrower_than_type(datatype: Term, graph: Graph) -> bool:
+    if datatype in _AS_TEXT:
+        return True
     if datatype in literals.INTEGERS:
         return bool(_bounds(str(datatype), "v"))
     return any(
@@ -73,7 +104,8 @@ def condition(datatype: Term, value: str, graph: Graph, depth: int = 0) -> str:
     if is_blank(datatype):
         raise Unsupported("a datatype of this form")
     # Within a list comprehension, a bar would end the condition.
-    typed = " OR ".join(f"{value} IS :: {each}" for each in types_of(datatype))
+    tests = [f"{value} IS :: {each}" for each in types_of(datatype)]
+    typed = " OR ".join([*tests[:-1], f"{value} =~ {string(_AS_TEXT[datatype])}"] if datatype in _AS_TEXT else tests)
     return " AND ".join([f"({typed})", *_bounds(str(datatype), value)]) if typed else "true"
 
 

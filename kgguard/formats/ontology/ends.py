@@ -12,7 +12,7 @@ from kgguard.formats.ontology.parts import with_part
 from kgguard.formats.ontology.terms import ANY, Terms, is_url
 from kgguard.formats.rdf.terms import OWL, RDFS, TYPE, Term, Triple, is_iri
 from kgguard.language.print_formulas import name
-from kgguard.model.declarations import Attribute, Class, End
+from kgguard.model.declarations import Attribute, Class, End, Relation
 from kgguard.model.formulas import ValueType
 
 _SIDES = {w.DOMAIN: "source", w.RANGE: "target"}
@@ -105,6 +105,9 @@ def _attribute(iri: str, owners: tuple[str, ...], terms: Terms) -> Iterator[Axio
             (single,),
             (terms.rule("CONSTRAINT", f"{key}_single", f"FOR {members} REQUIRE size([] + n.{name(key)}) <= 1"),),
         )
+    if single in graph and terms.has_links(iri):
+        text = f"FORBID (n:{name(terms.names.label)})-[:{name(key)}]->() WHERE n.{name(key)} IS NOT NULL"
+        yield Axiom((single,), (Relation(key), terms.rule("CONSTRAINT", f"{key}_one_sort", text)))
     for datatype in ranges:
         triples = terms.whole([(iri, w.RANGE, datatype)])
         try:

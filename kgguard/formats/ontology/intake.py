@@ -1,7 +1,7 @@
 """What some RDF files mean for a schema and its ontology. It needs no database."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from kgguard.formats.ontology import merging
@@ -11,10 +11,11 @@ from kgguard.formats.ontology.breaches import breaches
 from kgguard.formats.ontology.replacing import without_replaced
 from kgguard.formats.ontology.splitting import Split, split, terms_of
 from kgguard.formats.ontology.stored import Ontology
+from kgguard.formats.ontology.terms import Terms
 from kgguard.formats.rdf.names import Names
 from kgguard.formats.rdf.names import split as split_iri
 from kgguard.formats.rdf.reading import Document
-from kgguard.formats.rdf.terms import OWL, TYPE, Graph, Triple, is_blank
+from kgguard.formats.rdf.terms import OWL, TYPE, Graph, Literal, Term, Triple, is_blank
 from kgguard.formats.shacl import shape_roots
 from kgguard.language.print_declarations import schema_text
 from kgguard.model.errors import InputError
@@ -37,6 +38,8 @@ class Intake:
     declares: bool = True
     sync: bool = False
     is_used: Callable[[Declaration], bool] = lambda _: True
+    typed: Callable[[list[str]], Iterable[str]] = lambda _: ()
+    notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.domains not in (*DOMAINS, None):
@@ -46,7 +49,7 @@ class Intake:
     def split(self) -> Split:
         triples = [triple for document in self.documents for triple in document.triples]
         known = terms_of(self.old.triples) | shape_roots(self.old.graph)
-        return split(triples if len(self.documents) == 1 else list(dict.fromkeys(triples)), known)
+        return split(triples if len(self.documents) == 1 else list(dict.fromkeys(triples)), known, self.typed)
 
     @cached_property
     def merged(self) -> merging.Merged:
@@ -55,11 +58,14 @@ class Intake:
         for document in self.documents:
             names = names.with_prefixes(document.prefixes)
         used = merging.used_terms(self.split.data)
+        self._require_domains({iri for iri, _ in used})
         is_known = schema.identity and not stated and all(old.names.known(iri) for iri, _ in used)
         if is_known and not (self.declares and any(merging.markers(used, old, schema))):
             return merging.Merged(replace(old, names=names), None, [])
         kept = merging.without_dropped_links(old, schema) if stated else old.triples
-        kept = without_replaced(Graph(kept), stated) if self.sync else kept
+        if self.sync:
+            kept, spared = without_replaced(Graph(kept), stated)
+            self.notes.extend(f"The files have too few of the terms in <{each}> to replace those." for each in spared)
         subjects = {subject for subject, _, _ in stated} if self.domains else set()
         inferring = old.inferring | subjects if self.domains == "infer" else old.inferring - subjects
         new = Ontology(names, tuple(dict.fromkeys((*kept, *stated))), frozenset(inferring))
@@ -67,6 +73,15 @@ class Intake:
         if markers := list(merging.markers(used, new, schema)) if self.declares else []:
             new = merging.with_triples(new, [*new.triples, *markers])
         return merging.merged(schema, old, new, {*stated, *markers}, is_used=self.is_used)
+
+    def _require_domains(self, used: set[str]) -> None:
+        """The option is about the terms of an ontology, and would do nothing for files that hold only data."""
+        old = self.old
+        ends = (iri for iri in sorted(used) if any(old.graph.objects(iri, word) for word in w.ENDS))
+        other = (iri for iri in ends if (iri in old.inferring) != (self.domains == "infer"))
+        if self.domains and not self.split.ontology and (iri := next(other, None)):
+            message = f"{old.names.shown(iri)} was not imported with --domains {self.domains}, and these files hold only data."
+            raise InputError("bad-option", message, hint="Import its ontology again with that option, or leave it out.")
 
     @property
     def individuals(self) -> list[str]:
@@ -81,7 +96,20 @@ class Intake:
                 found.setdefault(construct, []).extend(places)
         for subject, _, value in (each for each in self.split.data if each[1] == OWL + "sameAs"):
             found.setdefault("owl:sameAs as identity", []).append(f"{names.shown(subject)}, {names.shown(value)}")
+        for construct, triple in self._unfollowed():
+            found.setdefault(construct, []).append(" ".join(map(names.shown, triple)))
         return listed(found)
+
+    def _unfollowed(self) -> Iterator[tuple[str, Triple]]:
+        """The literals of properties whose axioms were taken over for their relationships."""
+        ontology = self.merged.ontology
+        terms, related = Terms(ontology.graph, ontology.names), dict[Term, str]()
+        for one, word, other in terms.using(w.BETWEEN_PROPERTIES - {*w.INVERSES}):
+            if isinstance(other, str) and terms.has_links(one) and terms.has_links(other):
+                related |= dict.fromkeys([one] if word == w.SUBPROPERTY else [one, other], word)
+        for triple in self.split.data if related else ():
+            if triple[1] in related and isinstance(triple[2], Literal):
+                yield f"{ontology.names.shown(related[triple[1]])} for literal values", triple
 
     @property
     def renamed(self) -> dict[str, str]:

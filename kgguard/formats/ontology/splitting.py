@@ -1,10 +1,10 @@
 """Sorts triples into those of the ontology and those of the data."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from kgguard.formats.ontology import words as w
-from kgguard.formats.rdf.terms import OWL, SCHEMA_ORG, SH, TYPE, Graph, Triple, is_blank
+from kgguard.formats.rdf.terms import SCHEMA_ORG, SH, TYPE, Graph, Triple, is_blank
 from kgguard.formats.shacl import shape_roots
 
 _NAMING_TERMS = w.BETWEEN_CLASSES | w.BETWEEN_PROPERTIES | w.ENDS
@@ -27,10 +27,13 @@ def terms_of(triples: Iterable[Triple]) -> set[str]:
     return found
 
 
-def split(triples: Sequence[Triple], known: Collection[str] = ()) -> Split:
+def split(
+    triples: Sequence[Triple], known: Collection[str] = (), typed: Callable[[list[str]], Iterable[str]] = lambda _: ()
+) -> Split:
     """All that is said of a term, or of one that is `known`, belongs to the ontology, with its blank nodes.
 
-    A term that is also a member of a class is an individual too, and then only its axioms do.
+    A term that is also a member of a class is an individual too, and then only its axioms do. `typed` picks
+    those that are members already.
     """
     terms = terms_of(triples)
     terms.update(subject for subject, _, _ in triples if subject in known)
@@ -39,7 +42,8 @@ def split(triples: Sequence[Triple], known: Collection[str] = ()) -> Split:
     graph = Graph(triples)
     shapes = shape_roots(graph)
     terms |= shapes
-    members = {each for each in terms if _is_individual(each, graph)}
+    members = {each for each in terms if not is_blank(each) and not _OF_TERMS.issuperset(graph.objects(each, TYPE))}
+    members.update(typed([each for each in terms - members if not is_blank(each) and graph.about(each)]))
 
     def belongs(subject: str, predicate: str, value: object) -> bool:
         if predicate == TYPE and is_blank(str(value)) and value in terms:
@@ -51,11 +55,12 @@ def split(triples: Sequence[Triple], known: Collection[str] = ()) -> Split:
             return True
         return predicate.startswith(SH) or (subject.startswith(SCHEMA_ORG) and predicate.startswith(SCHEMA_ORG))
 
-    own = graph.with_blanks(each for each in triples if belongs(*each))
-    taken = set(own)
-    return Split([each for each in graph if each in taken], [each for each in graph if each not in taken])
-
-
-def _is_individual(term: str, graph: Graph) -> bool:
-    kinds = graph.objects(term, TYPE)
-    return OWL + "Ontology" not in kinds and not is_blank(term) and not _OF_TERMS.issuperset(kinds)
+    taken = dict.fromkeys(graph.with_blanks(each for each in triples if belongs(*each)))
+    data = [each for each in graph if each not in taken]
+    # A blank node that both lead to is in both.
+    shared = {subject for subject, _, _ in taken if is_blank(subject)} - terms
+    for _, _, value in data if shared else ():
+        if value in shared:
+            shared.remove(str(value))
+            data += (each for each in graph.about(value) if not belongs(*each))
+    return Split([each for each in graph if each in taken], data)

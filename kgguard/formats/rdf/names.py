@@ -86,11 +86,14 @@ class Names:
         sizes = Counter(split(iri)[0] for iri in defined)
         own = [namespace for namespace, size in sizes.items() if size >= _MANY_TERMS and 2 * size > sizes.total()]
         given, prefixes = dict(self.given), {**PREFIXES, **self.prefixes}
+        with_prefix = {name for name in declared if "__" in name}
         for wanted, group in rivals.items():
             for iri in group:
                 namespace, local = split(iri)
                 is_plain = (len(group) == 1 or namespace in own) and _is_fit(wanted) and wanted not in taken
-                if is_plain and not (declared and f"{self._prefix_of.get(namespace)}__{local}" in declared):
+                if is_plain and not (
+                    with_prefix and f"{_prefix_for(namespace, dict(prefixes))}__{local}" in with_prefix
+                ):
                     name = wanted
                 else:
                     name = f"{_prefix_for(namespace, prefixes)}__{_cleaned(local)}"

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from kgguard.formats.rdf.literals import EXACT, literals_in
 from kgguard.formats.rdf.names import split
-from kgguard.formats.rdf.terms import BLANK, is_blank
+from kgguard.formats.rdf.terms import BLANK, OWL, is_blank
 from kgguard.guard.rdf.resources import Resources, Statements
 from kgguard.guard.records import NodeRecord
 from kgguard.guard.work import Work
@@ -20,6 +20,8 @@ def remove_unstated(work: Work, found: Resources, stated: Statements, needed: It
     ledger, mirrors, arcs = work.ledger, work.schema.mirrors, set(stated.arcs)
     nodes, mentioned = _theirs(work, found, stated), {*stated.iris, *needed}
     ledger.links(lookups.links_around(ledger.run, [node.element for node in nodes]))
+    # A blank node to which something leads belongs to that.
+    nodes = {node: iri for node, iri in nodes.items() if iri in mentioned or not (is_blank(iri) and _is_led_to(node))}
     gone, loosened = Statements((), found.names), []
     for node, iri in nodes.items():
         assert node.state
@@ -47,9 +49,10 @@ def remove_unstated(work: Work, found: Resources, stated: Statements, needed: It
 def _theirs(work: Work, found: Resources, stated: Statements) -> dict[NodeRecord, str]:
     subjects = {*stated.labels, *stated.values, *(start for start, _, _ in stated.arcs)}
     led_to = {end for _, _, end in stated.arcs}
+    of_all = {found.names.known(OWL + word) for word in ("Thing", "NamedIndividual")}
     classes: dict[str, set[str]] = {}
     for iri in (each for each in subjects if not (is_blank(each) and each in led_to)):
-        classes.setdefault(_namespace(iri), set()).update(stated.labels.get(iri, ()))
+        classes.setdefault(_namespace(iri), set()).update(stated.labels.get(iri, set()) - of_all)
     theirs = {node: iri for iri in sorted(subjects) if (node := found.node(iri))}
     for namespace, given in classes.items():
         images = resources.within(work.ledger.query, found.names.label, found.names.key, namespace) if given else ()
@@ -69,10 +72,14 @@ def _asserted(node: NodeRecord, found: Resources) -> set[str]:
     return set(node.state.labels - node.state.inferred - {found.names.label}) if node.state else set()
 
 
+def _is_led_to(node: NodeRecord) -> bool:
+    return any(link.asserted and link.end is node for link in node.links)
+
+
 def _is_left_over(node: NodeRecord, found: Resources) -> bool:
     """A blank node to which nothing leads any more, or a resource of which nothing is said."""
     if (iri := found.iri_of(node)) is None or node.state is None:
         return False
     if is_blank(iri):
-        return not any(link.asserted and link.end is node for link in node.links)
+        return not _is_led_to(node)
     return not (_asserted(node, found) or len(node.state.properties) > 1 or any(link.asserted for link in node.links))

@@ -1,6 +1,6 @@
 """Reads the triples of an operation as the facts of RDF/S, and writes those facts as triples."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from kgguard.formats.ontology import words as w
@@ -41,7 +41,9 @@ class Request:
     individuals: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, triples: Sequence[Triple], ontology: Ontology, schema: Schema) -> "Request":
+    def of(
+        cls, triples: Sequence[Triple], ontology: Ontology, schema: Schema, typed: Callable[[list[str]], list[str]]
+    ) -> "Request":
         names, request, rest = ontology.names, cls(), []
         known = terms_of(ontology.triples) | shape_roots(ontology.graph)
         known.update(each for each, _, _ in triples if names.known(each) in {*schema.classes, *schema.relations})
@@ -54,7 +56,7 @@ class Request:
                 request.data.append((subject, predicate, value))
             else:
                 rest.append((subject, predicate, value))
-        request.ontology, data = split(rest, known)
+        request.ontology, data = split(rest, known, typed)
         request.data += data
         return request
 

@@ -13,6 +13,7 @@ from kgguard.formats.rdf.terms import PREFIXES
 from kgguard.guard import scripts
 from kgguard.guard.engine import Engine
 from kgguard.guard.options import WriteOptions
+from kgguard.guard.rdf.importing import typed
 from kgguard.guard.rdf.vocabulary import ontology_of, use_merged
 from kgguard.guard.updates.deleting import Deletion
 from kgguard.guard.updates.inserting import Insertion
@@ -51,7 +52,7 @@ def _write(work: Work, source: Source, strict: bool) -> _Trace:
         if change.inserts and not work.schema.identity:
             use_merged(work, stored, merging.merged(work.schema, stored, stored, ()))
         stored = ontology_of(work.current, work.ledger.query) if number else stored
-        request = Request.of(change.triples, stored, work.schema)
+        request = Request.of(change.triples, stored, work.schema, partial(typed, work, stored.names))
         ontology = _with_names(stored, change, request, work.schema)
         operation = (Insertion if change.inserts else Deletion)(work, stored, ontology, request)
         trace.axioms += operation.run()
