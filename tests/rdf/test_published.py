@@ -6,10 +6,11 @@ import kgguard
 from tests.rdf.samples import facts, load
 
 
+@pytest.mark.parametrize("domains", ["require", "infer"])
 @pytest.mark.parametrize("file", ["foaf.ttl", "org.ttl", "skos.ttl", "pizza-2.0.owl"])
-def test_it_imports_and_a_second_import_changes_nothing(kg, driver, neo4j_server, shared, file):
+def test_it_imports_and_a_second_import_changes_nothing(kg, driver, neo4j_server, shared, file, domains):
     path = shared / "data/ontologies" / file
-    assert len(kg.import_rdf(path).summary.declarations_added) > 30
+    assert len(kg.import_rdf(path, domains=domains).summary.declarations_added) > 30
     # Another connection reads the schema back from its text.
     assert not kgguard.connect(driver, database=neo4j_server.database).import_rdf(path).changed
 

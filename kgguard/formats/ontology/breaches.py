@@ -64,7 +64,7 @@ def _above(iri: Term, graph: Graph) -> list[Term]:
 
 
 def misfits(data: Collection[tuple[str, str, Term]], ontology: Ontology) -> Iterator[tuple[str, str, str]]:
-    """A literal where a property takes resources, the reverse, or a contradiction: the subject, the predicate, and what is wrong."""
+    """Objects of the wrong sort, and contradictions: each with its subject, its predicate, and what is wrong."""
     graph, terms, shown = ontology.graph, Terms(ontology.graph, ontology.names), ontology.names.shown
     declared = {each for _, each, _ in data if each in terms.properties and each not in ontology.inferring}
     # schema.org allows text wherever it expects a thing.

@@ -80,7 +80,7 @@ class Intake:
         ends = (iri for iri in sorted(used) if any(old.graph.objects(iri, word) for word in w.ENDS))
         other = (iri for iri in ends if (iri in old.inferring) != (self.domains == "infer"))
         if self.domains and not self.split.ontology and (iri := next(other, None)):
-            message = f"{old.names.shown(iri)} was not imported with --domains {self.domains}, and these files hold only data."
+            message = f"{old.names.shown(iri)} was imported with other --domains, and these files hold only data."
             raise InputError("bad-option", message, hint="Import its ontology again with that option, or leave it out.")
 
     @property
