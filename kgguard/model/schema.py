@@ -115,6 +115,11 @@ class Schema:
         return frozenset(name for name in self.relations if name not in multi and self.mirrors.get(name) not in multi)
 
     @cached_property
+    def attribute_names(self) -> frozenset[str]:
+        """Of all classes."""
+        return frozenset(attribute.name for declared in self.classes.values() for attribute in declared.attributes)
+
+    @cached_property
     def list_owners(self) -> Mapping[str, set[str]]:
         """For each key, the classes in which it is always a list."""
         found: dict[str, set[str]] = {}

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from kgguard.cli.commands.writing import standard_input
 from kgguard.cli.options import Target, Writing
 from kgguard.cli.screen import Screen, write
 from kgguard.model.errors import InputError
@@ -86,14 +87,12 @@ def update(
 ) -> None:
     """Insert and delete triples, of the data and of the schema."""
     from kgguard.cli.render.rdf import updated_lines
-    from kgguard.formats.text import source_of
 
     if (text is None) == (file is None):
         raise InputError("usage", "update takes either the text or -f FILE.", hint="See `kgguard update --help`.")
     with target.connect(screen, writing) as kg:
         if file is None or file == "-":
-            given = source_of("<stdin>", sys.stdin.buffer.read()).text if text is None else text
-            outcome = kg.update(given, strict=strict, **writing.options)
+            outcome = kg.update(standard_input() if text is None else text, strict=strict, **writing.options)
         else:
             outcome = kg.update_file(file, strict=strict, **writing.options)
     screen.result(outcome, updated_lines(outcome))

@@ -40,7 +40,7 @@ def run(
     values = values_of(arguments)
     with target.connect(screen, writing) as kg:
         if file is None or file == "-":
-            outcome = kg.run(_standard_input() if text is None else text, values, **writing.options)
+            outcome = kg.run(standard_input() if text is None else text, values, **writing.options)
         else:
             outcome = kg.run_file(file, values, **writing.options)
     screen.result(outcome, outcome_lines(outcome))
@@ -100,7 +100,7 @@ def _ask_whether_to_keep(screen: Screen) -> bool:
         raise InputError("usage", "Nothing was detached.", hint=hint) from None
 
 
-def _standard_input() -> str:
+def standard_input() -> str:
     from kgguard.formats.text import source_of
 
     return source_of("<stdin>", sys.stdin.buffer.read()).text

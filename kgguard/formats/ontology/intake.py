@@ -9,14 +9,13 @@ from kgguard.formats.ontology import words as w
 from kgguard.formats.ontology.axioms import Axiom
 from kgguard.formats.ontology.breaches import breaches
 from kgguard.formats.ontology.replacing import without_replaced
-from kgguard.formats.ontology.splitting import Split, split, terms_of
+from kgguard.formats.ontology.splitting import Split, known_terms, split
 from kgguard.formats.ontology.stored import Ontology
 from kgguard.formats.ontology.terms import Terms
 from kgguard.formats.rdf.names import Names
 from kgguard.formats.rdf.names import split as split_iri
 from kgguard.formats.rdf.reading import Document
 from kgguard.formats.rdf.terms import OWL, TYPE, Graph, Literal, Term, Triple, is_blank
-from kgguard.formats.shacl import shape_roots
 from kgguard.language.print_declarations import schema_text
 from kgguard.model.errors import InputError
 from kgguard.model.rdf_results import LeftOut, Translation
@@ -48,7 +47,7 @@ class Intake:
     @cached_property
     def split(self) -> Split:
         triples = [triple for document in self.documents for triple in document.triples]
-        known = terms_of(self.old.triples) | shape_roots(self.old.graph)
+        known = known_terms(self.old.graph)
         return split(triples if len(self.documents) == 1 else list(dict.fromkeys(triples)), known, self.typed)
 
     @cached_property

@@ -85,7 +85,6 @@ def used_terms(data: Iterable[Triple]) -> dict[tuple[str, str], None]:
 def markers(used: Iterable[tuple[str, str]], ontology: Ontology, schema: Schema) -> Iterator[Triple]:
     """For the terms that neither the ontology nor the schema declares in the way in which they are used."""
     terms, names = Terms(ontology.graph, ontology.names), ontology.names
-    keys = {attribute.name for declared in schema.classes.values() for attribute in declared.attributes}
     for iri, kind in used:
         name = names.known(iri)
         if kind == w.USED_CLASS:
@@ -93,7 +92,7 @@ def markers(used: Iterable[tuple[str, str]], ontology: Ontology, schema: Schema)
         elif kind == w.USED_RELATION:
             is_declared = name in schema.relations or (iri in terms.properties and terms.has_links(iri))
         else:
-            is_declared = name in keys or (iri in terms.properties and terms.has_values(iri))
+            is_declared = name in schema.attribute_names or (iri in terms.properties and terms.has_values(iri))
         if not is_declared:
             yield iri, TYPE, kind
 

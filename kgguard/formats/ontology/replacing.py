@@ -8,7 +8,7 @@ from kgguard.formats.ontology.splitting import terms_of
 from kgguard.formats.ontology.translation import is_marker
 from kgguard.formats.ontology.words import AXIOMS
 from kgguard.formats.rdf.names import split
-from kgguard.formats.rdf.terms import OWL, PREFIXES, TYPE, Graph, Triple, is_blank, is_iri
+from kgguard.formats.rdf.terms import OWL, PREFIXES, TYPE, Graph, Triple, blanks_led_to, is_blank, is_iri
 from kgguard.formats.shacl import shape_roots
 
 _SHARE = 10
@@ -28,7 +28,7 @@ def without_replaced(stored: Graph, release: Sequence[Triple]) -> Replaced:
     headers = set(graph.subjects(TYPE, OWL + "Ontology"))
     own, spared = _namespaces(stored, graph, headers | shapes | old_shapes)
     own |= {(split(each)[0], True) for each in shapes if is_iri(each)}
-    led_to = {value for _, _, value in stored if is_blank(value)}
+    led_to = blanks_led_to(stored)
 
     def is_replaced(subject: str) -> bool:
         if not is_blank(subject):

@@ -27,6 +27,11 @@ def terms_of(triples: Iterable[Triple]) -> set[str]:
     return found
 
 
+def known_terms(stored: Graph) -> set[str]:
+    """With the shapes."""
+    return terms_of(stored) | shape_roots(stored)
+
+
 def split(
     triples: Sequence[Triple], known: Collection[str] = (), typed: Callable[[list[str]], Iterable[str]] = lambda _: ()
 ) -> Split:

@@ -12,7 +12,7 @@ from kgguard.formats.ontology.parts import Held
 from kgguard.formats.ontology.properties import PropertyAxioms
 from kgguard.formats.ontology.stored import Ontology
 from kgguard.formats.ontology.terms import Terms
-from kgguard.formats.rdf.terms import OWL, SH, TYPE, Triple, is_blank
+from kgguard.formats.rdf.terms import OWL, SH, TYPE, Triple, blanks_led_to, is_blank
 from kgguard.formats.shacl import shape_axioms
 from kgguard.model.declarations import Class, Relation
 from kgguard.model.schema import Schema
@@ -52,7 +52,7 @@ def is_marker(triple: Triple) -> bool:
 def _others(triples: list[Triple], terms: Terms) -> Iterator[Axiom]:
     """Declarations and annotations, which last as long as their term, and what nothing has taken over."""
     graph, notes = terms.graph, dict[str, list[Triple]]()
-    led_to = {value for _, _, value in triples if is_blank(value)}
+    led_to = blanks_led_to(triples)
     for triple in triples:
         if is_marker(triple):
             yield Axiom((triple,), (_used(triple, terms),))

@@ -16,7 +16,7 @@ from decimal import Decimal
 from typing import Any
 
 from kgguard.formats.rdf.terms import LANG_STRING, RDF, STRING, XSD, Literal
-from kgguard.model.reserved import EXACT as EXACT
+from kgguard.model.reserved import EXACT
 
 TAGGED = r"(?s).+@[a-zA-Z]{2,3}(-[a-zA-Z0-9]{1,8})*"
 TYPED = r"(?s).*\^\^(xsd:[A-Za-z0-9]+|<[^<>\s]+>|@[a-zA-Z]+(-[a-zA-Z0-9]+)*)"

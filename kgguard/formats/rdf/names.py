@@ -7,10 +7,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from urllib.parse import quote, unquote
 
-from kgguard.formats.rdf.literals import EXACT
 from kgguard.formats.rdf.terms import BLANK, OWL, PREFIXES, RESOURCE, Literal, Term
 from kgguard.language.print_formulas import string
-from kgguard.model.reserved import FOREIGN_LABELS, is_reserved
+from kgguard.model.reserved import EXACT, FOREIGN_LABELS, is_reserved
 
 BASE = "urn:kgguard:"
 """Before a name that stands for no IRI, unless another base is asked for."""

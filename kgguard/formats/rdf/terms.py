@@ -38,6 +38,10 @@ def is_iri(term: Term | None) -> bool:
     return isinstance(term, str) and not term.startswith(BLANK)
 
 
+def blanks_led_to(triples: Iterable[Triple]) -> set[Term]:
+    return {value for _, _, value in triples if is_blank(value)}
+
+
 class Graph:
     """A set of triples, in the order in which they came."""
 

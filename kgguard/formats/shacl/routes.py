@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import partial
 
 from kgguard.formats.ontology.axioms import Unsupported
-from kgguard.formats.rdf.literals import EXACT
 from kgguard.formats.rdf.names import Names
 from kgguard.formats.shacl import conditions as c
 from kgguard.formats.shacl.conditions import Condition
@@ -16,6 +15,7 @@ from kgguard.formats.shacl.paths import Chain, Choice, Path, Step
 from kgguard.formats.shacl.stored import Stored
 from kgguard.formats.shacl.terms import property_name
 from kgguard.language.print_formulas import name
+from kgguard.model.reserved import EXACT
 
 _MOST_ROUTES = 200
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from kgguard.formats.ontology import words as w
-from kgguard.formats.rdf.literals import EXACT
 from kgguard.formats.rdf.names import Names
 from kgguard.formats.rdf.terms import LANG_STRING, TYPE, Term, is_iri
 from kgguard.formats.shacl import conditions as c
@@ -14,6 +13,7 @@ from kgguard.formats.shacl.routes import Node, Test, Value, counted, for_some, g
 from kgguard.formats.shacl.stored import Stored
 from kgguard.formats.shacl.values import of_class, one_of
 from kgguard.language.print_formulas import string
+from kgguard.model.reserved import EXACT
 
 _TO_CLASSES = (Step((TYPE,)), Choice((STAY, Step((w.SUBCLASS,), repeated=True))))
 

@@ -18,7 +18,7 @@ from kgguard.guard.engine import Engine
 from kgguard.guard.options import WriteOptions
 from kgguard.guard.rdf.resources import Resources, Statements
 from kgguard.guard.rdf.syncing import remove_unstated
-from kgguard.guard.rdf.vocabulary import ontology_of, use_merged
+from kgguard.guard.rdf.vocabulary import may_declare, ontology_of, use_merged
 from kgguard.guard.work import Work
 from kgguard.model.declarations import Class, Relation
 from kgguard.model.rdf_results import Imported
@@ -41,13 +41,12 @@ class RdfImport:
 
     def _write(self, work: Work) -> dict[str, Any]:
         old = ontology_of(work.current, work.ledger.query)
-        may_declare = work.options.level == "admin" or (not work.schema.closed and work.recorder.permissions.is_admin())
         intake = Intake(
             self.documents,
             work.schema,
             old,
             self.domains,
-            may_declare,
+            may_declare(work),
             self.sync,
             partial(_is_used, work),
             partial(typed, work, old.names),

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from kgguard.formats.rdf.literals import EXACT, literals_in, properties_for
+from kgguard.formats.rdf.literals import literals_in, properties_for
 from kgguard.formats.rdf.names import Names
 from kgguard.formats.rdf.terms import TYPE, Literal, Triple, is_iri
 from kgguard.guard.records import LinkRecord, NodeRecord
 from kgguard.guard.work import Work
 from kgguard.model.errors import InputError
+from kgguard.model.reserved import EXACT
 from kgguard.model.states import LinkState, NodeImage, NodeState, Properties, same_node
 from kgguard.store import resources
 from kgguard.store.literals import from_native

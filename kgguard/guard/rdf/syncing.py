@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 
-from kgguard.formats.rdf.literals import EXACT, literals_in
+from kgguard.formats.rdf.literals import literals_in
 from kgguard.formats.rdf.names import split
 from kgguard.formats.rdf.terms import BLANK, OWL, is_blank
 from kgguard.guard.rdf.resources import Resources, Statements
 from kgguard.guard.records import NodeRecord
 from kgguard.guard.work import Work
+from kgguard.model.reserved import EXACT
 from kgguard.store import lookups, resources
 
 

@@ -17,6 +17,11 @@ def ontology_of(stored: StoredProgram, run: Run) -> Ontology:
     return _unpacked(stored.ontology, stored.schema.identity, tuple(sorted(neosemantics_prefixes(run).items())))
 
 
+def may_declare(work: Work) -> bool:
+    """Whether the terms that only data uses are declared on the way."""
+    return work.options.level == "admin" or (not work.schema.closed and work.recorder.permissions.is_admin())
+
+
 def use_merged(work: Work, old: Ontology, merged: Merged) -> None:
     permissions = work.recorder.permissions
     is_admin = permissions.is_admin()

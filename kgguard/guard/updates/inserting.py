@@ -10,6 +10,7 @@ from kgguard.formats.rdf.terms import OWL, Graph, Literal, Triple
 from kgguard.guard.effects import Forced
 from kgguard.guard.rdf.importing import require_fitting
 from kgguard.guard.rdf.resources import Statements
+from kgguard.guard.rdf.vocabulary import may_declare
 from kgguard.guard.updates.clearing import clear_type
 from kgguard.guard.updates.ends import DOMAIN, RANGE, SIDES
 from kgguard.guard.updates.operations import Operation
@@ -188,6 +189,5 @@ class Insertion(Operation):
         """A literal's property needs no declaration, unless the schema is closed."""
         work = self.work
         used = merging.used_terms(self.request.data)
-        may_declare = work.options.level == "admin" or (not work.schema.closed and work.recorder.permissions.is_admin())
         own = (each for each in used if each[1] == w.USED_KEY or each[0] == OWL + "NamedIndividual")
-        return list(merging.markers(own, self.ontology, work.schema)) if may_declare else []
+        return list(merging.markers(own, self.ontology, work.schema)) if may_declare(work) else []

@@ -9,8 +9,7 @@ from kgguard.formats.ontology.breaches import roles
 from kgguard.formats.ontology.stored import Ontology
 from kgguard.formats.ontology.terms import Terms
 from kgguard.formats.ontology.translation import translate
-from kgguard.formats.rdf.literals import EXACT
-from kgguard.formats.rdf.terms import Graph, Triple, is_blank
+from kgguard.formats.rdf.terms import Graph, Triple, blanks_led_to, is_blank
 from kgguard.guard.effects import Forced
 from kgguard.guard.rdf.resources import Resources
 from kgguard.guard.rdf.vocabulary import use_merged
@@ -24,6 +23,7 @@ from kgguard.guard.work import Work
 from kgguard.language import describe
 from kgguard.language.draft import key_of
 from kgguard.model.declarations import Constraint, Inference
+from kgguard.model.reserved import EXACT
 from kgguard.model.results import NodePropertyFact
 from kgguard.model.semantics import constraint_name
 from kgguard.store import resources
@@ -48,7 +48,9 @@ class Operation:
         if name in self.evolution.relations:
             return True
         is_deleted = any(step.atom.terms[0] == name for step in self._emptied)
-        return not is_deleted and name in self._keys() and self.names.iri_of(name) in self._properties
+        return (
+            not is_deleted and name in self.work.schema.attribute_names and self.names.iri_of(name) in self._properties
+        )
 
     def delete_property(self, name: str, step: Step) -> None:
         """With the declarations that spell out its own axioms, which are no side effects."""
@@ -107,21 +109,17 @@ class Operation:
         effects = [triple for step, triple in facts if step.sign != "-" and step.because and evolution.holds(step.atom)]
         return [*kept, *effects, *added]
 
-    def _keys(self) -> set[str]:
-        return {each.name for declared in self.work.schema.classes.values() for each in declared.attributes}
-
     def clear_values(self, key: str, step: Step, constraint: int) -> None:
         work = self.work
-        if key in {each.name for declared in work.initial.schema.classes.values() for each in declared.attributes}:
+        if key in work.initial.schema.attribute_names:
             for node in self.resources.enter(resources.holders(work.ledger.query, self.names.label, key)):
                 self.clear_value(node, key, step, constraint)
 
     def clear_value(self, node: NodeRecord, key: str, step: Step, constraint: int) -> None:
         work, state = self.work, node.state
         assert state
-        holder = describe.node(state, work.schema)
-        self.steps.require("force", step, constraint, f"{holder} still has a value of {describe.name(key)}")
         shown, values = describe.node_result(state, work.schema), state.properties
+        self.steps.require("force", step, constraint, f"{shown.name} still has a value of {describe.name(key)}")
         fact = NodePropertyFact(property=key, value=values[key], node=shown, reason=constraint_name(constraint))
         work.effects.evolved.append(Forced(fact, False, None))
         rest = {name: value for name, value in values.items() if name not in (key, key + EXACT)}
@@ -130,7 +128,7 @@ class Operation:
 
 def without(graph: Graph, triples: set[Triple], terms: set[str]) -> list[Triple]:
     """Also without each statement that mentions one of the terms, and without the blank nodes that are left over."""
-    led_to = {value for _, _, value in graph if is_blank(value)}
+    led_to = blanks_led_to(graph)
     kept: list[Triple] = []
     for triple in (each for each in graph if each[0] not in led_to and each not in triples):
         statement = graph.with_blanks(graph.about(triple[0]) if is_blank(triple[0]) else [triple]) if terms else ()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from kgguard.formats.ontology import words as w
 from kgguard.formats.ontology.datatypes import is_datatype
-from kgguard.formats.ontology.splitting import split, terms_of
+from kgguard.formats.ontology.splitting import known_terms, split, terms_of
 from kgguard.formats.ontology.stored import Ontology
 from kgguard.formats.ontology.terms import Terms
 from kgguard.formats.rdf.names import Names
@@ -20,10 +20,9 @@ from kgguard.formats.rdf.terms import (
     Graph,
     Literal,
     Triple,
-    is_blank,
+    blanks_led_to,
     is_iri,
 )
-from kgguard.formats.shacl import shape_roots
 from kgguard.guard.updates.steps import Atom, Predicate, atom
 from kgguard.model.schema import Schema
 
@@ -45,7 +44,7 @@ class Request:
         cls, triples: Sequence[Triple], ontology: Ontology, schema: Schema, typed: Callable[[list[str]], list[str]]
     ) -> "Request":
         names, request, rest = ontology.names, cls(), []
-        known = terms_of(ontology.triples) | shape_roots(ontology.graph)
+        known = known_terms(ontology.graph)
         known.update(each for each, _, _ in triples if names.known(each) in {*schema.classes, *schema.relations})
         properties = terms_of(triples)
         for subject, predicate, value in triples:
@@ -82,7 +81,7 @@ class Request:
     def axioms(self, terms: Terms) -> list[Triple]:
         """The first triple of each statement that is none of the nine facts."""
         facts = {*(triple for _, triple in self.facts(terms)), *self.value_ends(terms)}
-        led_to = {value for _, _, value in self.ontology if is_blank(value)}
+        led_to = blanks_led_to(self.ontology)
         return [each for each in self.ontology if each not in facts and each[0] not in led_to]
 
 

@@ -51,8 +51,7 @@ def check_written(work: Work, written: Delta) -> None:
 
 
 def _roles(schema: Schema, names: Names) -> tuple[set[str], set[str]]:
-    keys = {attribute.name for declared in schema.classes.values() for attribute in declared.attributes}
-    return set(schema.classes), {*schema.relations, *keys.intersection(names.given.values())}
+    return set(schema.classes), {*schema.relations, *schema.attribute_names.intersection(names.given.values())}
 
 
 def _refuse(constraint: int, term: str) -> NoReturn:
