@@ -199,11 +199,17 @@ def test_a_write_during_the_export_does_not_tear_it(kg, driver, neo4j_server, mo
 
 
 @pytest.mark.parametrize("name", ["a.ttl", "a.cypher"])
-def test_memory_does_not_follow_the_graph(kg, driver, tmp_path, name):
-    def peak():
+def test_memory_does_not_follow_the_graph(kg, driver, tmp_path, monkeypatch, name):
+    """Whether two of the socket's buffers are alive at once is chance. Keeping 50 bytes for each node would fail."""
+    buffers = 2 * 64 * 1024
+    # The smaller graph must fill a batch of relationships too.
+    monkeypatch.setattr("kgguard.guard.exporting.script._MOST_ENDS", 2000)
+
+    def peak(added):
         driver.execute_query(
             """MERGE (hub:Hub) WITH hub
-        UNWIND range(1, 2500) AS i CREATE (hub)-[:HAS]->(:A {text: $text})""",
+        UNWIND range(1, $added) AS i CREATE (hub)-[:HAS]->(:A {text: $text})""",
+            added=added,
             text="x" * 1000,
         )
         tracemalloc.start()
@@ -214,7 +220,8 @@ def test_memory_does_not_follow_the_graph(kg, driver, tmp_path, name):
             tracemalloc.stop()
 
     kg.export()
-    assert peak() * 1.25 > peak()
+    smaller, larger = peak(2500), peak(10_000)
+    assert larger - smaller < smaller / 10 + buffers
 
 
 def test_a_failed_export_leaves_the_file_as_it_was(kg, driver, tmp_path):
