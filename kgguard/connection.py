@@ -89,8 +89,14 @@ class Connection:
         progress: Progress | None = None,
         **options: Unpack[Options],
     ) -> Outcome:
-        """Makes the stored schema equal to the files, or the text. `baseline` tolerates the present violations."""
-        return Adoption(self._engine, WriteOptions(**options), read_schema(files, text), baseline, progress).run()
+        """Makes the stored schema equal to the files, or the text. `baseline` tolerates the present violations.
+
+        The outcome of a dry run has an `impact`, and so has its refusal.
+        """
+        from kgguard.migrate.impact import preview
+
+        adoption = Adoption(self._engine, WriteOptions(**options), read_schema(files, text), baseline, progress)
+        return preview(adoption) if adoption.options.dry_run else adoption.run()
 
     def schema(self) -> StoredSchema:
         head, stored = self._engine.retrying(self._engine.current_program)

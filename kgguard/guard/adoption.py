@@ -33,6 +33,7 @@ class Adoption:
     """With a `schema` it is `apply`. Without, it is `adopt`, which also looks for outside changes and deletions.
 
     Many additions are taken in by batches. Each is a version, closed under inference; the check comes with the last.
+    `observe` is called under the lock, with what the check returned or raised.
     """
 
     engine: Engine
@@ -40,6 +41,7 @@ class Adoption:
     schema: Resolved | None
     baseline: bool
     progress: Progress | None = None
+    observe: Callable[[Work, Verdict | Rejected], None] = lambda _work, _judged: None
     _batches: list[Summary] = field(default_factory=list)
     _found: Head = field(default_factory=Head)
     _done: int = 0
@@ -86,10 +88,19 @@ class Adoption:
             work.settle(deny=False)
             work.recorder.head = replace(head, adopted=True, unchecked=False)
             work.recorder.ends_adoption = head.unchecked
-            outcome = self.engine.commit(work, judge(work, audit_all=audits, tolerate_all=self.baseline))
+            outcome = self.engine.commit(work, self._judged(work, audits=audits))
             if self.schema is None and not self.options.dry_run:
                 self.engine.restore_indexes(work.current)
             return outcome
+
+    def _judged(self, work: Work, *, audits: bool) -> Verdict:
+        try:
+            verdict = judge(work, audit_all=audits, tolerate_all=self.baseline)
+        except Rejected as refusal:
+            self.observe(work, refusal)
+            raise
+        self.observe(work, verdict)
+        return verdict
 
     def _applied(self, work: Work) -> Resolved | None:
         return self.schema and with_grants_of(work.initial.schema, self.schema)

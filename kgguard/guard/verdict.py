@@ -1,7 +1,7 @@
 """The check at the end of a transaction."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from kgguard.guard import reporting
 from kgguard.guard.checks import Breach, Checker, Listing
@@ -13,7 +13,7 @@ from kgguard.guard.work import Work
 from kgguard.model import obligations as o
 from kgguard.model.declarations import Constraint
 from kgguard.model.errors import InputError
-from kgguard.model.results import Rejected
+from kgguard.model.results import Rejected, ViolationGroup
 from kgguard.model.schema import Schema
 from kgguard.store.baseline import Tolerated
 
@@ -22,10 +22,14 @@ _EXACT = " The level exact adds and withdraws nothing."
 
 @dataclass(frozen=True)
 class Verdict:
-    """A write that may commit: what it is warned of, and what is tolerated after it."""
+    """A write that may commit: what it is warned of, and what is tolerated after it.
+
+    `tolerated` are the violations that the write itself puts into the baseline.
+    """
 
     warnings: Listing
     baseline: Baseline
+    tolerated: list[ViolationGroup] = field(default_factory=list)
 
 
 def judge(work: Work, *, audit_all: bool = False, tolerate_all: bool = False, left: Baseline | None = None) -> Verdict:
@@ -42,7 +46,7 @@ def judge(work: Work, *, audit_all: bool = False, tolerate_all: bool = False, le
     breaches: Iterable[tuple[str, Breach]] = _breaches(work, checker, audited)
     if work.options.forces and not tolerate_all and left is None:
         breaches = _forced(work, audited, refusal)
-    delta, warnings = work.whole.update(), Listing(work.schema)
+    delta, warnings, excused = work.whole.update(), Listing(work.schema), Listing(work.schema, 0)
     for name, breach, fact in reporting.contradictions(work.effects):
         refusal.add(name, breach, fact and Trouble.of_removed(fact))
     for name, breach in () if work.infers else reporting.unmet(delta, work.effects, program, closing=_EXACT):
@@ -57,18 +61,22 @@ def judge(work: Work, *, audit_all: bool = False, tolerate_all: bool = False, le
                 refusal.add(obligation.name, breach, Trouble(identity, breach, obligation))
             elif identity in audited:
                 tolerated.append(entry_for(identity, breach))
+                if not work.baseline.tolerates(identity, breach):
+                    excused.add(breach, obligation.name, work.current.places.get(obligation.name))
     except InputError as error:
         # A value of the wrong type can make a condition fail to evaluate. Then the type is the thing to report.
         if not (error.code == "evaluation" and refusal.listing.total):
             raise
-        raise Rejected(refusal.listing.violations, refusal.listing.total) from None
+        raise refusal.rejected(warnings) from None
     if refusal.listing.total:
-        raise Rejected(with_causes(work, refusal.listing.violations, refusal.troubles), refusal.listing.total)
+        refusal.listing.violations = with_causes(work, refusal.listing.violations, refusal.troubles)
+        raise refusal.rejected(warnings)
     if left is None and not audited:
         return Verdict(warnings, work.baseline.after(delta, program, checker, work.ledger))
     others = Baseline(entry for entry in work.baseline.entries if entry.obligation not in audited)
     baseline = left or Baseline([*others.after(delta, program, checker, work.ledger).entries, *tolerated])
-    return Verdict(warnings, work.baseline if set(baseline.entries) == set(work.baseline.entries) else baseline)
+    is_same = set(baseline.entries) == set(work.baseline.entries)
+    return Verdict(warnings, work.baseline if is_same else baseline, excused.groups())
 
 
 class _Refusal:
@@ -80,6 +88,11 @@ class _Refusal:
     def add(self, name: str, breach: Breach, trouble: Trouble | None) -> None:
         self.listing.add(breach, name, self._places.get(name))
         self.troubles += [trouble] * (len(self.troubles) < EXPLAINED)
+
+    def rejected(self, warnings: Listing) -> Rejected:
+        refusal = Rejected(self.listing.violations, self.listing.total)
+        refusal.groups, refusal.warning_groups = self.listing.groups(), warnings.groups()
+        return refusal
 
 
 def _forced(work: Work, audited: dict[str, o.Obligation], refusal: _Refusal) -> Iterable[tuple[str, Breach]]:

@@ -43,7 +43,7 @@ def compare(journal: Journal, span: Span) -> Changes:
     older, newer = sorted((span.before, span.after))
     schemas = [span.schema_before, span.schema_after] if span.backwards else [span.schema_after, span.schema_before]
     net = _net(changes for _, changes in journal.changes(older + 1, newer))
-    changes = _differing(Identities([*schemas, span.schema_now]).unite(net))
+    changes = differing(Identities([*schemas, span.schema_now]).unite(net))
     return _reversed(changes) if span.backwards else changes
 
 
@@ -74,7 +74,8 @@ def _net(versions: Iterable[Changes]) -> Changes:
     )
 
 
-def _differing(changes: Changes) -> Changes:
+def differing(changes: Changes) -> Changes:
+    """Without those that only make a fact asserted or inferred."""
     nodes, context = [], dict(changes.context)
     for change in changes.nodes:
         identity, before, after = change

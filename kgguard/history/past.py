@@ -58,9 +58,17 @@ class PastGraph:
     """An evaluator's `Graph`. It reads what it is asked for, and `load` reads ahead for many nodes at once.
 
     `known` are states at that version. Any other node can be asked about once a relationship has led to it.
+    Within a transaction, `elements` are the element ids of nodes that an index may not cover.
     """
 
-    def __init__(self, journal: Journal, version: int, known: Mapping[int, NodeState | None]) -> None:
+    def __init__(
+        self,
+        journal: Journal,
+        version: int,
+        known: Mapping[int, NodeState | None],
+        elements: Mapping[int, str] | None = None,
+    ) -> None:
+        self._elements = elements or {}
         self._journal = journal
         self._undone = version
         self._states = dict(known)
@@ -114,8 +122,8 @@ class PastGraph:
         """Returns the nodes at which a commit may have got in the way."""
         if not nodes:
             return []
-        run = self._journal.run
-        (hops, ends), touched = self._read(lambda: neighbours.hops_from(run, nodes, types, outgoing=outgoing))
+        run, elements = self._journal.run, self._elements
+        (hops, ends), touched = self._read(lambda: neighbours.hops_from(run, nodes, types, elements, outgoing=outgoing))
         self._learn(ends)
         for near, identity, link_type, far, properties in hops:
             if identity is None or far is None:

@@ -3,15 +3,21 @@
 import base64
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer
 
 from kgguard.model.errors import Error
 from kgguard.model.states import NodeState
 
+if TYPE_CHECKING:
+    from kgguard.migrate.impact.results import Impact
+
 LISTED = 10_000
 """Side effects and violations are listed up to this many, and counted beyond."""
+
+EXAMPLES = 5
+"""How many violations stand for those of one constraint."""
 
 
 def json_value(value: Any) -> Any:
@@ -109,10 +115,17 @@ class DeclarationFact(_Fact):
 Fact = NodeFact | LabelFact | Link | NodePropertyFact | LinkPropertyFact | DeclarationFact
 
 
+class WaysOut(Result):
+    """What to `change_data` to, in words, or else `change_schema`: statements, of which any one entry is enough."""
+
+    change_data: str
+    change_schema: list[str]
+
+
 class Violation(Result):
     """`found` says what was found against what is allowed. `message` is the constraint's own, or else the same.
 
-    `because` are asserted facts behind the inferred ones in it.
+    `because` are asserted facts behind the inferred ones in it. In a refusal by an axiom, it has `ways_out`.
     """
 
     constraint: str
@@ -121,6 +134,26 @@ class Violation(Result):
     found: str = ""
     declared_at: str | None = None
     because: list[Fact] = []
+    ways_out: WaysOut | None = Field(default=None, exclude_if=lambda ways: ways is None, repr=False)
+
+
+class ViolationGroup(Result):
+    """The violations of one constraint."""
+
+    constraint: str
+    total: int
+    examples: list[Violation]
+
+    @classmethod
+    def of_all(cls, violations: Sequence[Violation], totals: Mapping[str, int] | None = None) -> "list[ViolationGroup]":
+        """`totals` also count those that are not among the violations."""
+        found: dict[str, list[Violation]] = {}
+        for violation in violations:
+            found.setdefault(violation.constraint, []).append(violation)
+        return [
+            cls(constraint=name, total=totals[name] if totals else len(own), examples=own[:EXAMPLES])
+            for name, own in found.items()
+        ]
 
 
 class SideEffects(Result):
@@ -257,15 +290,21 @@ class StoredSchema(Result):
 
 
 class Rejected(Error):
-    """The guard refused a write. Nothing was changed. `total` also counts the violations that are not listed."""
+    """The guard refused a write. Nothing was changed. `total` also counts the violations that are not listed.
+
+    `groups` count them by constraint, and `warning_groups` the warnings. A dry run of a schema change has an `impact`.
+    """
 
     exit_code = 1
 
     def __init__(self, violations: list[Violation], total: int | None = None) -> None:
         self.violations = violations
         self.total = len(violations) if total is None else total
+        self.groups = ViolationGroup.of_all(violations)
+        self.warning_groups: list[ViolationGroup] = []
+        self.impact: Impact | None = None
         more = f" (and {self.total - 1:,} more)" if self.total > 1 else ""
         super().__init__("rejected", f"Refused by {violations[0].constraint}: {violations[0].message}{more}")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.violations, self.total)
+        return type(self), (self.violations, self.total), self.__dict__

@@ -1,5 +1,6 @@
 """The prover's entry point."""
 
+from collections.abc import Callable, Mapping
 from functools import cache, partial
 
 from kgguard.language import print_formulas as show
@@ -21,18 +22,25 @@ _RESTATES = (
 
 
 def prove(
-    schema: Schema, *, rule: str | None = None, level: str = "infer", timeout: float = 20.0, explain: bool = False
+    schema: Schema,
+    *,
+    rule: str | None = None,
+    level: str = "infer",
+    timeout: float = 20.0,
+    explain: bool = False,
+    among: Mapping[str, Callable[[str], bool]] | None = None,
 ) -> Proofs:
     """One verdict for each rule or strategy, or only for `rule`, and each name under which the guard can refuse.
 
-    `timeout` is in seconds, for each verdict.
+    `timeout` is in seconds, for each verdict. `among` chooses the calls, and for each the names; it gives no warnings
+    of vacuous proofs.
     """
     if level not in _LEVELS:
         hint = suggest(level, _LEVELS) or "Proofs are for the levels infer and exact."
         raise InputError("unsupported", f"Nothing can be proved at the level {level}.", hint=hint)
     if not timeout > 0:
         raise InputError("bad-option", f"The timeout is a positive number of seconds, and {timeout} is none.")
-    chosen = [*schema.rules, *schema.strategies] if rule is None else [rule]
+    chosen = [*(among or (*schema.rules, *schema.strategies))] if rule is None else [rule]
     callees = [find_callable(name, schema) for name in chosen]
     if not callees:
         return Proofs(level=level, results=[], warnings=["The schema has no rule or strategy to prove."])
@@ -40,11 +48,11 @@ def prove(
     assuming = cache(partial(_Judges, schema, level == "infer", timeout))
     judges = assuming(None)
     pairs = {names.of_pair(relation): relation for relation in schema.set_relations}
-    results, warnings = [], list(vacuity.of_schema(judges.of(chosen[0]), schema, callees))
+    results, warnings = [], [] if among else list(vacuity.of_schema(judges.of(chosen[0]), schema, callees))
     for callee in callees:
         own = judges.of(callee.name)
-        warnings += vacuity.of_call(own, callee) if own.is_clear else ()
-        for name in own.names:
+        warnings += vacuity.of_call(own, callee) if own.is_clear and not among else ()
+        for name in filter(among[callee.name], own.names) if among else own.names:
             is_open = name in pairs and not judges.prove(callee.name, name)
             if is_open and assuming(_named_keys(pairs[name], callee, schema)).prove(callee.name, name):
                 warnings.append(_RESTATES.format(rule=callee.name, relation=show.name(pairs[name])))

@@ -25,6 +25,7 @@ class Transaction:
     """An open Neo4j transaction, with a session of its own.
 
     It `is_adrift` once Neo4j may be going on with it unheard: the connection was lost, or Ctrl-C ended a wait.
+    It `has_failed` once Neo4j has failed a statement in it, which ends it.
     """
 
     def __init__(self, database: "Database", session: neo4j.Session, transaction: neo4j.Transaction) -> None:
@@ -32,7 +33,7 @@ class Transaction:
         self._session = session
         self._transaction = transaction
         self.bookmarks: neo4j.Bookmarks | None = None
-        self.is_adrift = False
+        self.is_adrift = self.has_failed = False
 
     def run(self, text: str, parameters: Parameters | None = None) -> Answer:
         with self._watched(text), _sendable():
@@ -67,6 +68,9 @@ class Transaction:
                 yield
             except (neo4j.exceptions.DriverError, KeyboardInterrupt, SystemExit):
                 self.is_adrift = True
+                raise
+            except neo4j.exceptions.Neo4jError:
+                self.has_failed = True
                 raise
 
 

@@ -1,6 +1,6 @@
 """Reading the guarded graph outward from stable ids, for readers that hold no lock."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from kgguard.language.print_formulas import name
@@ -11,6 +11,8 @@ from kgguard.store.images import node_image
 
 _BATCH = 20_000
 _NODE = '["", labels(m), properties(m)]'
+_BY_ID = "near MATCH (n:_Kg {_kg: near}) USING INDEX n:_Kg(_kg)"
+_BY_ELEMENT = "item MATCH (n) WHERE elementId(n) = item[1] WITH n, item[0] AS near"
 
 
 class Hop(NamedTuple):
@@ -24,18 +26,22 @@ class Hop(NamedTuple):
 
 
 def hops_from(
-    run: Run, nodes: Sequence[int], types: Sequence[str], *, outgoing: bool
+    run: Run, nodes: Sequence[int], types: Sequence[str], elements: Mapping[int, str], *, outgoing: bool
 ) -> tuple[list[Hop], dict[int, NodeState]]:
-    """With the nodes at their far ends. No `types` is any type."""
+    """With the nodes at their far ends. No `types` is any type. A node in `elements` needs no index."""
     link = f"[r{':' * bool(types)}{'|'.join(map(name, types))}]"
-    text = f"""CYPHER 5 UNWIND $nodes AS near MATCH (n:_Kg {{_kg: near}}) USING INDEX n:_Kg(_kg)
-    CALL (n) {{ MATCH (n){f"-{link}->" if outgoing else f"<-{link}-"}(m) RETURN r, m }}
+    text = f"""CALL (n) {{ MATCH (n){f"-{link}->" if outgoing else f"<-{link}-"}(m) RETURN r, m }}
     WITH collect([near, type(r), m._kg, properties(r)]) AS hops, collect(DISTINCT m) AS ends
     RETURN hops, [m IN ends | {_NODE}]"""
     hops: list[Hop] = []
     states: dict[int, NodeState] = {}
-    for start in range(0, len(nodes), _BATCH):
-        rows, ends = run(text, {"nodes": nodes[start : start + _BATCH]}).rows[0]
+    starts: dict[str, Sequence[object]] = {
+        _BY_ID: [node for node in nodes if node not in elements],
+        _BY_ELEMENT: [[node, elements[node]] for node in nodes if node in elements],
+    }
+    batches = ((way, own[at : at + _BATCH]) for way, own in starts.items() for at in range(0, len(own), _BATCH))
+    for way, batch in batches:
+        rows, ends = run(f"CYPHER 5 UNWIND $nodes AS {way} {text}", {"nodes": batch}).rows[0]
         states |= _states(ends)
         for near, link_type, far, properties in rows:
             properties.pop(INFERRED, None)

@@ -13,14 +13,15 @@ from kgguard.model.errors import InputError
 
 def apply(files: Files, writing: Writing, target: Target, screen: Screen, baseline: Baseline = False) -> None:
     """Make the stored schema equal to the files."""
-    from kgguard.cli.render.writes import outcome_lines
+    from kgguard.cli.render.writes import outcome_lines, preview_lines
+    from kgguard.migrate.impact import Preview
     from kgguard.offline import read_schema
 
     # A mistake in the files need not wait for a server to start.
     read_schema(files, None)
     with target.connect(screen, writing) as kg, screen.progress("Adopting the graph") as progress:
         outcome = kg.apply(*files, baseline=baseline, progress=progress, **writing.options)
-    screen.result(outcome, outcome_lines(outcome))
+    screen.result(outcome, preview_lines(outcome) if isinstance(outcome, Preview) else outcome_lines(outcome))
 
 
 def run(

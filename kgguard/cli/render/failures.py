@@ -5,6 +5,7 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from kgguard.cli.render.impact import impact_lines
 from kgguard.cli.render.violations import refusal_lines
 from kgguard.cli.screen import Line, Screen, Styled, visible
 from kgguard.model.errors import Error
@@ -16,7 +17,9 @@ _AROUND = 60
 
 def show_failure(screen: Screen, error: Error) -> None:
     if isinstance(error, Rejected):
-        screen.result(refusal_document(error), refusal_lines(error), failure=True)
+        screen.result(
+            refusal_document(error), _dry_refusal_lines(error) if error.impact else refusal_lines(error), failure=True
+        )
     else:
         screen.result({"ok": False, "error": _error_document(error)}, _error_lines(error), failure=True)
 
@@ -28,7 +31,13 @@ def refusal_document(refusal: Rejected) -> dict[str, Any]:
         "violations_total": refusal.total,
         "truncated": refusal.total > len(refusal.violations),
         "hint": refusal.hint,
+        **({"impact": refusal.impact.model_dump(mode="json")} if refusal.impact else {}),
     }
+
+
+def _dry_refusal_lines(refusal: Rejected) -> Iterator[Line]:
+    yield [Styled("Refused.", "bad"), f" {refusal.hint or 'Dry run, nothing written.'}"]
+    yield from impact_lines(refusal.impact) if refusal.impact else ()
 
 
 def _error_document(error: Error) -> dict[str, Any]:

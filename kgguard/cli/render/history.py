@@ -1,6 +1,6 @@
 """Versions, differences and IDA's findings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from kgguard.cli.render.values import count, fact_lines, link, more, node, table
@@ -11,8 +11,9 @@ from kgguard.model.versions import Tally, Version
 
 if TYPE_CHECKING:
     from kgguard.history import Diff, Finding, Findings, Log, PropertyUpdate
+    from kgguard.history.results import FindingType
 
-MEANINGS = {
+MEANINGS: dict["FindingType", str] = {
     "DD": "something that it points to directly is gone",
     "DI": "something further from it is gone",
     "AI": "something was added",
@@ -41,15 +42,23 @@ def diff_lines(diff: "Diff") -> Iterator[Line]:
 def findings_lines(findings: "Findings") -> Iterator[Line]:
     title = f"From version {findings.before} to {findings.after}"
     yield [Styled(title, "strong"), f": {count(findings.total, 'finding')}."]
-    for kind, number in findings.totals.items():
-        if number:
-            yield [Styled(f"  {kind}", "caution"), f" {number:>6,}  {MEANINGS[kind]}"]
+    yield from meaning_lines(findings.totals)
     for finding in findings.findings:
         yield ""
-        types = Styled(f"  {' '.join(finding.types)}", "caution")
-        yield [Styled(node(finding.node), "strong"), types, Styled(f"  watch {finding.watch}", "faint")]
-        yield from _evidence(finding)
+        yield from finding_lines(finding)
     yield from more(findings.total, len(findings.findings), _MORE, "")
+
+
+def meaning_lines(totals: Mapping["FindingType", int]) -> Iterator[Line]:
+    for kind, meaning in MEANINGS.items():
+        if number := totals.get(kind):
+            yield [Styled(f"  {kind}", "caution"), f" {number:>6,}  {meaning}"]
+
+
+def finding_lines(finding: "Finding") -> Iterator[Line]:
+    types = Styled(f"  {' '.join(finding.types)}", "caution")
+    yield [Styled(node(finding.node), "strong"), types, Styled(f"  watch {finding.watch}", "faint")]
+    yield from _evidence(finding)
 
 
 def _row(version: Version) -> list[str]:

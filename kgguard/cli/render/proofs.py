@@ -25,7 +25,7 @@ def proofs_lines(proofs: "Proofs", *, with_cypher: bool = True) -> Iterator[Line
             yield [Styled("proved   ", "good"), Styled(rule, "strong"), f" keeps {kept}"]
         for verdict in verdicts:
             if verdict.status != "proved" or verdict.formula:
-                yield from _verdict_lines(verdict, with_cypher)
+                yield from verdict_lines(verdict, with_cypher=with_cypher)
         for approximated in dict.fromkeys(each for verdict in verdicts for each in verdict.approximated):
             yield [Styled(f"         approximated on the safe side: {approximated}", "faint")]
     yield from remarks("warning", proofs.warnings)
@@ -34,7 +34,7 @@ def proofs_lines(proofs: "Proofs", *, with_cypher: bool = True) -> Iterator[Line
     yield f"{count(len(proofs.results), 'verdict')} at the level {proofs.level}{': ' * bool(totals)}{totals}."
 
 
-def _verdict_lines(verdict: "Verdict", with_cypher: bool) -> Iterator[Line]:
+def verdict_lines(verdict: "Verdict", *, with_cypher: bool) -> Iterator[Line]:
     verb = {"proved": "keeps", "refuted": "can break", "unknown": "may or may not keep"}[verdict.status]
     status = Styled(f"{verdict.status:9}", _STYLES[verdict.status])
     yield [status, Styled(verdict.rule, "strong"), f" {verb} ", Styled(one_line(verdict.constraint), "strong")]

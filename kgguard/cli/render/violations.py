@@ -14,18 +14,31 @@ def violation_lines(violations: Sequence[Violation], total: int, style: str, adv
     by_constraint: dict[str, list[Violation]] = {}
     for violation in violations:
         by_constraint.setdefault(violation.constraint, []).append(violation)
-    for name, group in by_constraint.items():
-        place = f"  declared at {group[0].declared_at}" if group[0].declared_at else ""
-        yield [Styled(f"  {one_line(name)}", style), Styled(place, "faint")]
-        for violation in group:
-            yield f"    {violation.message}"
-            if violation.found and violation.found not in violation.message:
-                yield f"      {violation.found}"
-            said = violation.message + violation.found
-            if others := [name for name in dict.fromkeys(map(node, violation.nodes)) if name not in said]:
-                rest = f" and {len(others) - _NODES:,} more" if len(others) > _NODES else ""
-                yield [Styled(f"      at {', '.join(others[:_NODES])}{rest}", "faint")]
+    for group in by_constraint.values():
+        yield from group_lines(group, style, len(group))
     yield from more(total, len(violations), advice)
+
+
+def group_lines(violations: Sequence[Violation], style: str, total: int) -> Iterator[Line]:
+    """Of one constraint, with the ways out of the first."""
+    first = violations[0]
+    place = f"  declared at {first.declared_at}" if first.declared_at else ""
+    yield [Styled(f"  {one_line(first.constraint)}", style), Styled(place, "faint")]
+    for violation in violations:
+        yield f"    {violation.message}"
+        if violation.found and violation.found not in violation.message:
+            yield f"      {violation.found}"
+        said = violation.message + violation.found
+        if others := [name for name in dict.fromkeys(map(node, violation.nodes)) if name not in said]:
+            rest = f" and {len(others) - _NODES:,} more" if len(others) > _NODES else ""
+            yield [Styled(f"      at {', '.join(others[:_NODES])}{rest}", "faint")]
+    yield from more(total, len(violations), f"{total:,} in all.", "    ")
+    if ways := first.ways_out:
+        yield [Styled("    Change the data:   ", "faint"), ways.change_data]
+        for position, statements in enumerate(ways.change_schema):
+            title = "or:" if position else "or drop the axiom:"
+            text = " ".join(line.strip() for line in statements.split("\n"))
+            yield [Styled(f"    {title:>18} ", "faint"), Styled(text, "code")]
 
 
 def refusal_lines(refusal: Rejected) -> Iterator[Line]:

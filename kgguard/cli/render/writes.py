@@ -1,11 +1,16 @@
 """What a write did."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
+from kgguard.cli.render.impact import impact_lines
 from kgguard.cli.render.values import count, fact_lines, more, remarks, row_lines
 from kgguard.cli.render.violations import SHOWN, violation_lines
 from kgguard.cli.screen import Line, Styled
 from kgguard.model.results import DeclarationFact, Detached, Outcome, Summary
+
+if TYPE_CHECKING:
+    from kgguard.migrate.impact import Preview
 
 _ALL = "--json lists them."
 
@@ -38,6 +43,15 @@ def outcome_lines(outcome: Outcome, shown: int = SHOWN, *, declarations: bool = 
     if summary.tolerated:
         yield [Styled(f"The baseline tolerates {count(summary.tolerated, 'violation')}.", "faint")]
     yield from remarks("note", outcome.notes)
+
+
+def preview_lines(preview: "Preview") -> Iterator[Line]:
+    if preview.changed:
+        yield [Styled("Dry run, nothing written.", "caution"), " It would be accepted."]
+    else:
+        yield f"Nothing would change. The graph is at version {preview.version}."
+    yield from impact_lines(preview.impact)
+    yield from remarks("note", preview.notes)
 
 
 def detached_lines(detached: Detached) -> Iterator[Line]:

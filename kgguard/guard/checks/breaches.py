@@ -1,12 +1,13 @@
 """A broken obligation as the checks find it, and as it is reported."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from kgguard.guard.records import LinkRecord, NodeRecord
 from kgguard.language import describe
-from kgguard.model.results import LISTED, Violation
+from kgguard.model.results import EXAMPLES, LISTED, Violation, ViolationGroup
 from kgguard.model.schema import Schema
 
 
@@ -55,18 +56,28 @@ def arrow(link_type: str) -> str:
 
 @dataclass
 class Listing:
-    """Counts all violations, and keeps the first."""
+    """Counts all violations, and keeps the first. A constraint that comes too late for those has `spare` examples."""
 
     schema: Schema
     limit: int = LISTED
     violations: list[Violation] = field(default_factory=list)
     total: int = 0
+    spare: list[Violation] = field(default_factory=list)
+    _totals: Counter[str] = field(default_factory=Counter)
 
-    def add(self, breach: Breach, constraint: str, place: str | None) -> None:
+    def add(self, breach: Breach, constraint: str, place: str | None) -> bool:
+        """Returns whether it is kept."""
         self.total += 1
-        if len(self.violations) < self.limit:
-            self.violations.append(breach.violation(constraint, place, self.schema))
+        self._totals[constraint] += 1
+        has_room = len(self.violations) < self.limit
+        if is_kept := has_room or self._totals[constraint] <= EXAMPLES:
+            (self.violations if has_room else self.spare).append(breach.violation(constraint, place, self.schema))
+        return is_kept
+
+    def groups(self) -> list[ViolationGroup]:
+        return ViolationGroup.of_all([*self.violations, *self.spare], self._totals)
 
     def take_over(self, other: "Listing") -> None:
         self.violations = [*self.violations, *other.violations][: self.limit]
         self.total += other.total
+        self._totals += other._totals

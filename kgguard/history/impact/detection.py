@@ -41,7 +41,7 @@ def ida(
     findings: list[Finding] = []
     total, totals = 0, dict.fromkeys(get_args(FindingType), 0)
     for each in watches:
-        for verdict in _verdicts(each, span, changes, *graphs):
+        for verdict in verdicts(each, span, changes, *graphs):
             total += 1
             for name in verdict.types:
                 totals[name] += 1
@@ -70,7 +70,7 @@ def _chosen(schema: Schema, name: str | None) -> list[Watch]:
     return [schema.watches[name]]
 
 
-def _verdicts(
+def verdicts(
     watch: Watch, span: Span, all_changes: Changes, before: VersionGraph, after: VersionGraph
 ) -> Iterator[Verdict]:
     places, changes = places_of(watch), _without(unread_keys(watch), all_changes)
