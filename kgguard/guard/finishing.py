@@ -9,7 +9,7 @@ from kgguard.guard.verdict import Verdict
 from kgguard.guard.work import Work
 from kgguard.language.parse import require_readable
 from kgguard.model.results import Outcome, Summary
-from kgguard.store.baseline import write_tolerated
+from kgguard.store.baseline import pack_tolerated, write_tolerated
 from kgguard.store.head import head_properties
 from kgguard.store.journal import Journal, tally, write_places
 
@@ -28,6 +28,10 @@ def finish(work: Work, verdict: Verdict, listed: int) -> Outcome:
         recorder.check_tag(Journal(run))
         schema = work.current.record() if schema_changed else None
         recorder.record(changes, message=options.message, tag=options.tag, schema=schema)
+        if verdict.baseline is not work.baseline and (
+            settled := {*work.baseline.entries} - {*verdict.baseline.entries}
+        ):
+            recorder.versions[-1]["_kg_settled"] = pack_tolerated(sorted(settled))
     elif options.tag is not None:
         work.notes.append(f"Nothing changed, so there is no new version to tag {options.tag}.")
     if not options.dry_run:

@@ -139,6 +139,20 @@ class Ledger:
         self._create(record)
         return record
 
+    def restore_node(self, identity: int, state: NodeState) -> NodeRecord:
+        """One that the history has deleted, under the id that it had."""
+        record = NodeRecord(identity, "", None, None, state, False, True)
+        self._create(record)
+        return record
+
+    def restore_link(
+        self, identity: int, start: NodeRecord, link_type: str, end: NodeRecord, state: LinkState
+    ) -> LinkRecord:
+        record = LinkRecord(identity, "", link_type, start, end, None, None, state, False, True, restored=True)
+        self._index(record)
+        self._create(record)
+        return record
+
     def change(self, record: NodeRecord | LinkRecord, state: Any, *, stored: bool = False) -> None:
         self._log(record, record.state, state)
         record.state = state

@@ -132,6 +132,7 @@ class Pairs:
             if (
                 link.asserted
                 and link.created
+                and not link.restored
                 and any(same_properties(_properties(link), _properties(old)) for old in kept)
             ):
                 self.ledger.change(link, None)
@@ -160,7 +161,7 @@ class Pairs:
         links, is_set = self.ledger.between(*side), side[1] in self.program.schema.set_relations
         for link in links:
             gone = (old for old in links if not old.state and old.original and (is_set or old.original.inferred))
-            if link.state and link.original is None and (old := next(gone, None)):
+            if link.state and link.original is None and not link.restored and (old := next(gone, None)):
                 link.id, old.id = old.id, link.id
                 link.original, old.original, old.replaced = old.original, None, True
                 self.ledger.remark(link)

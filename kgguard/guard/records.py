@@ -31,7 +31,10 @@ class NodeRecord:
 
 @dataclass(slots=True, eq=False)
 class LinkRecord:
-    """As for a node. `replaced` says that another record has taken over its id, and with it its history."""
+    """As for a node. `replaced` says that another record has taken over its id, and with it its history.
+
+    One that is `restored` comes back from the history: it keeps its id, and is no repeat of another.
+    """
 
     id: int
     element: str
@@ -44,6 +47,7 @@ class LinkRecord:
     marked: bool
     created: bool
     replaced: bool = False
+    restored: bool = False
 
     @property
     def asserted(self) -> bool:

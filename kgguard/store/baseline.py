@@ -23,10 +23,17 @@ class Tolerated(NamedTuple):
 
 def read_tolerated(run: Run) -> list[Tolerated]:
     rows = run("CYPHER 5 MATCH (b:_KgBaseline) RETURN b._kg_tolerated", None).rows
-    entries = json.loads(zlib.decompress(rows[0][0])) if rows else ()
-    return [Tolerated(obligation, key, tuple(nodes), tuple(distances)) for obligation, key, nodes, distances in entries]
+    return unpack_tolerated(rows[0][0]) if rows else []
 
 
 def write_tolerated(run: Run, entries: Iterable[Tolerated]) -> None:
-    packed = zlib.compress(json.dumps(list(entries), separators=(",", ":")).encode(), 1)
-    run("CYPHER 5 MERGE (b:_KgMeta:_KgBaseline) SET b._kg_tolerated = $packed", {"packed": packed})
+    run("CYPHER 5 MERGE (b:_KgMeta:_KgBaseline) SET b._kg_tolerated = $packed", {"packed": pack_tolerated(entries)})
+
+
+def pack_tolerated(entries: Iterable[Tolerated]) -> bytes:
+    return zlib.compress(json.dumps(list(entries), separators=(",", ":")).encode(), 1)
+
+
+def unpack_tolerated(packed: bytes) -> list[Tolerated]:
+    entries = json.loads(zlib.decompress(packed))
+    return [Tolerated(obligation, key, tuple(nodes), tuple(distances)) for obligation, key, nodes, distances in entries]

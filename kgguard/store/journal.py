@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from kgguard.model.errors import InputError, suggest
 from kgguard.model.versions import Changes, Tally, Version, VersionName, read_version
+from kgguard.store.baseline import Tolerated, unpack_tolerated
 from kgguard.store.head import Head, Run, damaged, read_head
 from kgguard.store.packing import pack, unpack
 
@@ -140,6 +141,12 @@ class Journal:
         RETURN declaring._kg_schema, declaring._kg_places, declaring._kg_ontology"""
         rows = self.run(text, {"version": version}).rows if version else []
         return SchemaRecord(rows[0][0], json.loads(rows[0][1]), bytes(rows[0][2] or b"")) if rows else SchemaRecord()
+
+    def settled(self, versions: Sequence[int]) -> list[Tolerated]:
+        """The violations that these versions took out of the baseline, as they were tolerated until then."""
+        text = "CYPHER 5 MATCH (v:_KgVersion) WHERE v._kg_version IN $versions RETURN collect(v._kg_settled)"
+        lists = self.run(text, {"versions": list(versions)}).rows[0][0]
+        return [entry for packed in lists for entry in unpack_tolerated(packed)]
 
     def tagged(self, tag: str) -> int | None:
         rows = self.run("CYPHER 5 MATCH (v:_KgVersion {_kg_tag: $tag}) RETURN v._kg_version", {"tag": tag}).rows
