@@ -66,5 +66,5 @@ def prove(
 
     schema, warnings = read_schema(files, text)
     budget = {} if timeout is None else {"timeout": timeout}
-    proofs = prover.prove(schema, rule=rule, level=level, explain=explain, **budget)
+    proofs = prover.prove(schema, rule=rule, level=level, explain=explain, among=None, **budget)
     return proofs.model_copy(update={"warnings": [*map(str, warnings), *proofs.warnings]})

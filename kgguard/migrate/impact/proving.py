@@ -1,7 +1,8 @@
 """The proofs that a change of the schema undoes."""
 
 import re
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
+from functools import partial
 
 from kgguard.language.obligations import obligations
 from kgguard.language.print_declarations import declaration
@@ -29,12 +30,12 @@ def lost_proofs(old: Schema, new: Schema) -> list[LostProof]:
     failing = [each for each in prove(new, among=doubts).results if each.status != "proved"] if doubts else []
     known = {*old.rules, *old.strategies}
     is_earlier_form = _earlier_forms(old, new)
-    open_names = {rule: {each.constraint for each in failing if each.rule == rule} for rule in known}
-    among = {
-        rule: lambda name, own=own: any(is_earlier_form(name, each) for each in own)  # type: ignore[misc]
-        for rule, own in open_names.items()
-        if own
-    }
+    open_names = {rule: {each.constraint for each in failing if each.rule == rule} for rule in sorted(known)}
+
+    def is_asked(rule: str, name: str) -> bool:
+        return any(is_earlier_form(name, each) for each in open_names[rule])
+
+    among = {rule: partial(is_asked, rule) for rule, own in open_names.items() if own}
     earlier = prove(old, among=among).results if among else []
     lost = []
     for verdict in failing:
@@ -54,14 +55,15 @@ def _in_doubt(old: Schema, new: Schema) -> dict[str, Callable[[str], bool]]:
     A further demand only takes graphs away from those that a call can start from. So while no demand goes, and the
     same facts follow, an unchanged call keeps its proofs.
     """
-    from kgguard.prover.names import called_by
+    from kgguard.prover.names import Callee, called_by
 
     before, after = _demands(old), _demands(new)
     added = {name for name, _ in after - before}
     stands = before <= after and _meaning(old) == _meaning(new)
     doubts: dict[str, Callable[[str], bool]] = {}
     earlier = {**old.rules, **old.strategies}
-    for name, callee in {**new.rules, **new.strategies}.items():
+    later: dict[str, Callee] = {**new.rules, **new.strategies}
+    for name, callee in later.items():
         if not stands or any(earlier.get(each.name) != each for each in called_by(callee, new)):
             doubts[name] = lambda _: True
         elif added:
@@ -99,7 +101,7 @@ def _earlier_forms(old: Schema, new: Schema) -> Callable[[str, str], bool]:
     return is_earlier_form
 
 
-def _subject(obligation: o.Obligation) -> Hashable:
+def _subject(obligation: o.Obligation) -> object:
     match obligation:
         case o.Typed(_, owner, attribute, on_links):
             return o.Typed, owner, attribute.name, on_links
