@@ -56,7 +56,7 @@ class ForeignFile:
 
     def refusal(self) -> InputError:
         message = f"{self.path} is {_OTHER_LANGUAGES[self.path.suffix.lower()]}, which kgguard cannot run."
-        return InputError("unsupported", message, hint="Write it as a .cypher or .py file of the same version.")
+        return InputError("unsupported", message, hint="Write it as a .cypher or .py file of the same name.")
 
 
 @dataclass(frozen=True)
@@ -152,6 +152,8 @@ def _misnamed(path: Path, name: Name | None) -> InputError:
     hint = _NAMING
     if path.stem.lower().startswith(("before", "after")):
         hint = suggest(path.stem.partition("__")[0], PHASES) or hint
+    elif "." in path.stem.partition("__")[2]:
+        hint = "Leave the dots out of its description, or move it out of the folder."
     elif path.suffix == ".py":
         hint += " A module whose name begins with _ is left alone."
     return InputError("bad-migration-name", f"{shown} is not named like a migration or a callback.", hint=hint)

@@ -22,8 +22,9 @@ PHASES = (
 
 _DIGITS = r"[0-9]{1,40}(?:[._][0-9]{1,40})*"
 _NUMBER = re.compile(rf"[VvR]?({_DIGITS})")
-_MIGRATION = re.compile(rf"(?:V(?P<once>{_DIGITS})|R(?P<again>{_DIGITS})?)__(?P<description>.+)")
-_CALLBACK = re.compile(rf"(?P<phase>{'|'.join(PHASES)})(?:__(?P<description>.+))?")
+# neo4j-migrations passes over V1__a.disabled.cypher, so a dot in a description must not let such a file run.
+_MIGRATION = re.compile(rf"(?:V(?P<once>{_DIGITS})|R(?P<again>{_DIGITS})?)__(?P<description>[^.]+)")
+_CALLBACK = re.compile(rf"(?P<phase>{'|'.join(PHASES)})(?:__(?P<description>[^.]+))?")
 
 
 @dataclass(frozen=True, order=True)

@@ -3,9 +3,11 @@
 import re
 from functools import cached_property
 
+from kgguard.guard.capture import StatementKind, classify, instrument, run_read
+from kgguard.language.outline.tree import Form
 from kgguard.migrate.conditions import Precondition
 from kgguard.migrate.files import MigrationFile
-from kgguard.model.errors import CypherError, Error, InputError
+from kgguard.model.errors import Error, InputError
 from kgguard.store.database import Answer, Database
 from kgguard.store.head import Run
 
@@ -64,9 +66,9 @@ class Checker:
 
     def _ask(self, precondition: Precondition) -> bool:
         try:
-            rows = self._read(precondition).rows
-        except CypherError as failure:
-            message = f"The query of this precondition failed: {failure.message}"
+            rows = self._read(precondition.values[0]).rows
+        except InputError as failure:
+            message = f"The query of this precondition cannot run. {failure.message}"
             raise InputError("bad-precondition", message, at=precondition.at) from failure
         if len(rows) == 1 and isinstance(answer := rows[0][0], bool):
             return answer
@@ -74,12 +76,12 @@ class Checker:
         message = f"The query of a precondition must give one row with true or false, and this gives {found}."
         raise InputError("bad-precondition", message, hint="End it like RETURN count(*) > 0.", at=precondition.at)
 
-    def _read(self, precondition: Precondition) -> Answer:
-        query = precondition.values[0]
-        kind = self._database.read(f"EXPLAIN {query}").summary.query_type
-        if kind in ("w", "rw"):
-            raise InputError("bad-precondition", "The query of a precondition may not write.", at=precondition.at)
-        return self._run(query, None) if kind == "r" else self._database.read(query)
+    def _read(self, query: str) -> Answer:
+        if classify(query, self._database) is not StatementKind.READ:
+            raise InputError("not-a-query", "It may only read.")
+        # Neo4j runs SHOW in no transaction that has written.
+        run = self._run if instrument(query).form is Form.QUERY else self._database.read
+        return run_read(run, query, {}, self._database)
 
 
 def has_version(version: str, precondition: Precondition) -> bool:

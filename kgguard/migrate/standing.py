@@ -65,7 +65,7 @@ def _is_unchanged(file: MigrationFile, record: MigrationRecord) -> bool:
     if record.checksum:
         return has_checksum(file, record.checksum)
     # The other tools keep no checksum of code. A file of the same version and description stands for it.
-    return file.description.casefold() == record.description.casefold()
+    return not file.repeatable and file.description.casefold() == record.description.casefold()
 
 
 def _to_run(
