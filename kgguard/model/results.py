@@ -116,10 +116,14 @@ Fact = NodeFact | LabelFact | Link | NodePropertyFact | LinkPropertyFact | Decla
 
 
 class WaysOut(Result):
-    """What to `change_data` to, in words, or else `change_schema`: statements, of which any one entry is enough."""
+    """How to `change_data`, in words, or else statements that `change_schema`.
+
+    Any one entry of those ends all the violations of the constraint. The first drops the constraint itself.
+    """
 
     change_data: str
     change_schema: list[str]
+    notes: list[str] = []
 
 
 class Violation(Result):

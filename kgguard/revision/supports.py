@@ -37,11 +37,13 @@ class Way(NamedTuple):
 class Supports:
     """When the budget runs out it stops reading, and has some of the ways.
 
-    If it reads `nearby`, it also leaves out the ways that start at a dense node or follow long paths.
+    If it reads `nearby`, it also leaves out the ways that start at a dense node or follow long paths, and
+    tells that by `left_out`.
     """
 
     def __init__(self, run: Run, schema: Schema, budget: Budget, *, nearby: bool = False) -> None:
         self._nearby = nearby
+        self.left_out = False
         self.grounds = grounds_of(schema)
         self.schema = schema
         self.budget = budget
@@ -61,7 +63,8 @@ class Supports:
         """
         if self._nearby:
             dense = lookups.denser_than(self._run, [each for row in given for each in row], _DENSE)
-            given = [] if statement.has_chains else [row for row in given if dense.isdisjoint(row)]
+            near = [] if statement.has_chains else [row for row in given if dense.isdisjoint(row)]
+            self.left_out, given = self.left_out or len(near) < len(given), near
         if self.budget.is_spent or (statement.given and not given):
             return []
         values = {**(parameters or {}), GIVEN: [list(each) for each in given]}

@@ -25,6 +25,13 @@ class Hop(NamedTuple):
     properties: Properties
 
 
+def count_links(run: Run, label: str, link_type: str, *, outgoing: bool) -> int:
+    """At the members of a class. Neo4j keeps this count, so nothing is searched."""
+    link = f"[r:{name(link_type)}]"
+    way = f"-{link}->" if outgoing else f"<-{link}-"
+    return int(run(f"CYPHER 5 MATCH (:{name(label)}){way}() RETURN count(r)", None).rows[0][0])
+
+
 def hops_from(
     run: Run, nodes: Sequence[int], types: Sequence[str], elements: Mapping[int, str], *, outgoing: bool
 ) -> tuple[list[Hop], dict[int, NodeState]]:

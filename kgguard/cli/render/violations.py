@@ -37,8 +37,8 @@ def group_lines(violations: Sequence[Violation], style: str, total: int) -> Iter
         yield [Styled("    Change the data:   ", "faint"), ways.change_data]
         for position, statements in enumerate(ways.change_schema):
             title = "or:" if position else "or drop the axiom:"
-            text = " ".join(line.strip() for line in statements.split("\n"))
-            yield [Styled(f"    {title:>18} ", "faint"), Styled(text, "code")]
+            yield [Styled(f"    {title:>18} ", "faint"), Styled(statements, "code")]
+        yield from ([Styled(f"    {note}", "faint")] for note in ways.notes)
 
 
 def refusal_lines(refusal: Rejected) -> Iterator[Line]:

@@ -65,14 +65,12 @@ class Listing:
     spare: list[Violation] = field(default_factory=list)
     _totals: Counter[str] = field(default_factory=Counter)
 
-    def add(self, breach: Breach, constraint: str, place: str | None) -> bool:
-        """Returns whether it is kept."""
+    def add(self, breach: Breach, constraint: str, place: str | None) -> None:
         self.total += 1
         self._totals[constraint] += 1
         has_room = len(self.violations) < self.limit
-        if is_kept := has_room or self._totals[constraint] <= EXAMPLES:
+        if has_room or self._totals[constraint] <= EXAMPLES:
             (self.violations if has_room else self.spare).append(breach.violation(constraint, place, self.schema))
-        return is_kept
 
     def groups(self) -> list[ViolationGroup]:
         return ViolationGroup.of_all([*self.violations, *self.spare], self._totals)
