@@ -28,6 +28,7 @@ class Effects:
     their mirror, with their properties before. `denied` are facts that the write removed and that still follow,
     and `torn` are relationships that it gave other properties than their mirror. `evolved` are the declarations and
     nodes that came or went as side effects, and `cleared` the facts that went with those, each with its reason.
+    `renamed` are inferred facts that held before under another name.
     """
 
     added: dict[Fact, Derivation | None] = field(default_factory=dict)
@@ -40,3 +41,4 @@ class Effects:
     kept: dict[Fact, None] = field(default_factory=dict)
     evolved: list[Forced] = field(default_factory=list)
     cleared: dict[Effect, str] = field(default_factory=dict)
+    renamed: set[Fact] = field(default_factory=set)

@@ -28,8 +28,8 @@ def finish(work: Work, verdict: Verdict, listed: int) -> Outcome:
         recorder.check_tag(Journal(run))
         schema = work.current.record() if schema_changed else None
         recorder.record(changes, message=options.message, tag=options.tag, schema=schema)
-        if verdict.baseline is not work.baseline and (
-            settled := {*work.baseline.entries} - {*verdict.baseline.entries}
+        if verdict.baseline is not work.initial_baseline and (
+            settled := {*work.initial_baseline.entries} - {*verdict.baseline.entries}
         ):
             recorder.versions[-1]["_kg_settled"] = pack_tolerated(sorted(settled))
     elif options.tag is not None:
@@ -66,7 +66,7 @@ def _write(work: Work, verdict: Verdict, *, schema_changed: bool) -> None:
         write_places(run, head.schema_version, work.current.places)
     if moved or schema_changed:
         head = replace(head, schema_mark=uuid.uuid4().hex)
-    if verdict.baseline is not work.baseline:
+    if verdict.baseline is not work.initial_baseline:
         write_tolerated(run, verdict.baseline.entries)
         head = replace(head, baseline_mark=uuid.uuid4().hex if verdict.baseline.entries else None)
     work.recorder.head = head

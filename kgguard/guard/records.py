@@ -33,7 +33,7 @@ class NodeRecord:
 class LinkRecord:
     """As for a node. `replaced` says that another record has taken over its id, and with it its history.
 
-    One that is `restored` comes back from the history: it keeps its id, and is no repeat of another.
+    One that is `restored` comes back from the history, or under a new type: it keeps its id, and is no repeat.
     """
 
     id: int

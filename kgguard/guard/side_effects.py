@@ -53,7 +53,8 @@ def side_effects(work: Work, listed: int) -> results.SideEffects:
     """The asserted facts come first. Where the write may change such, each has its reason."""
     delta, effects, facts = work.whole.update(), work.effects, Facts(work.ledger, work.schema)
     shown, forced = _Portraits(work, work.options.forces or work.options.keep), {each.effect for each in effects.forced}
-    gained = [each for each in added(delta) if isinstance(each, LinkRecord) or not _is_new_placeholder(each[0], delta)]
+    fresh = (each for each in added(delta) if not (effects.renamed and fact_of(each) in effects.renamed))
+    gained = [each for each in fresh if isinstance(each, LinkRecord) or not _is_new_placeholder(each[0], delta)]
     lost = [effect for effect in removed(delta, effects) if effect not in forced and effect not in effects.cleared]
     lost = [*(effect for effect in effects.cleared if not facts.holds(fact_of(effect))), *lost]
     cleared = {fact_of(effect): reason for effect, reason in islice(effects.cleared.items(), listed)}

@@ -2,23 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import takewhile
+from functools import partial
 
 from kgguard.evaluator import check_watch
 from kgguard.guard import strategies
 from kgguard.guard.capture import StatementKind, classify, run_read, run_write
+from kgguard.guard.renaming import run_rename
 from kgguard.guard.updates.clearing import follow_through
-from kgguard.guard.updates.declaring import evolved_by, evolves
-from kgguard.guard.updates.evolution import Evolution
+from kgguard.guard.updates.declaring import changed_schema
 from kgguard.guard.updates.roles import check_declared, check_written
 from kgguard.guard.work import Work
-from kgguard.language.draft import Draft, Resolved
+from kgguard.language.draft import Resolved
 from kgguard.language.parse import misspelt_keyword
 from kgguard.language.scopes import Scopes
+from kgguard.language.stretches import take_changes
 from kgguard.model.errors import CypherError, InputError
 from kgguard.model.formulas import MapOf
 from kgguard.model.source import Position
-from kgguard.model.statements import Cypher, Drop, Run, Statement
+from kgguard.model.statements import Cypher, Rename, Run, Statement
 from kgguard.store.database import Answer, Parameters
 
 
@@ -37,6 +38,9 @@ def run_statements(work: Work, statements: Sequence[Statement], parameters: Para
             waiting.pop()
             Scopes(work.schema, []).for_rule(parameters).expression(MapOf(statement.call.arguments), {})
             strategies.call(work, statement.call, parameters)
+        elif isinstance(statement, Rename):
+            waiting.pop()
+            run_rename(work, statement)
         else:
             waiting = _declare(work, waiting[::-1])[::-1]
     return last
@@ -91,19 +95,9 @@ def placed(statement: Cypher) -> Iterator[None]:
 
 def _declare(work: Work, statements: list[Statement]) -> list[Statement]:
     """Takes in the declarations at the start, and returns the statements that are left."""
-    leading = list(takewhile(lambda each: not isinstance(each, Cypher | Run), statements))
-    rest = statements[len(leading) :]
-    try:
-        evolution, resolved = _resolved(work, leading)
-    except InputError as error:
-        # The order of declarations does not matter, so what is missing here may be declared further down.
-        later = [each for each in rest if not isinstance(each, Cypher | Run)]
-        if not later or not error.code.startswith("unknown-"):
-            raise
-        evolution, resolved = _resolved(work, leading + later)
-        rest = [each for each in rest if isinstance(each, Cypher | Run)]
-    sources = {each.at.source for each in leading if each.at}
-    work.notes += (str(warning) for warning in resolved.warnings if warning.at and warning.at.source in sources)
+    (evolution, resolved), rest = take_changes(statements, partial(changed_schema, work.schema, work.options))
+    source = statements[0].at.source if statements[0].at else None
+    work.notes += (str(warning) for warning in resolved.warnings if warning.at and warning.at.source == source)
     before = work.schema
     use_schema(work, resolved)
     if evolution:
@@ -111,16 +105,3 @@ def _declare(work: Work, statements: list[Statement]) -> list[Statement]:
         check_declared(work, before)
     work.wrote()
     return rest
-
-
-def _resolved(work: Work, statements: list[Statement]) -> tuple[Evolution | None, Resolved]:
-    if evolves(work):
-        evolution = evolved_by(work, statements)
-        return evolution, evolution.finish()
-    draft = Draft(work.schema)
-    for statement in statements:
-        if isinstance(statement, Drop):
-            draft.drop(statement)
-        elif not isinstance(statement, Cypher | Run):
-            draft.add(statement)
-    return None, draft.finish()

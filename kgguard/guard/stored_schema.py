@@ -39,6 +39,12 @@ class StoredProgram:
         places = {name: self._place(name, at) for name, at in _parts(program) if at}
         return StoredProgram(program, {name: place for name, place in places.items() if place}, self.ontology)
 
+    def with_places_of(self, former: "StoredProgram") -> "StoredProgram":
+        """After a rename, which gives a part a new name and leaves it where it was written."""
+        known = {at: former.places[name] for name, at in _parts(former.program) if at and name in former.places}
+        moved = {name: known[at] for name, at in _parts(self.program) if at in known}
+        return StoredProgram(self.program, {**self.places, **moved}, self.ontology)
+
     def _place(self, name: str, at: Position) -> str:
         return {_STORED: self.places.get(name, ""), IMPORTED: IMPORTED}.get(at.source.name, str(at))
 

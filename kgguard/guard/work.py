@@ -49,7 +49,7 @@ class Work:
         self.transaction = transaction
         self.recorder = recorder
         self.initial = self.current = stored
-        self.baseline = baseline
+        self.initial_baseline = self.baseline = baseline
         self.settings = settings
         self.ledger = Ledger(transaction.run, recorder.head.next_id, settings.limits.elements)
         self.effects = Effects()

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 from kgguard.language.parse import misspelt_keyword, parse
+from kgguard.language.parse_changes import RELATION_PARTS
 from kgguard.language.print_declarations import declaration
 from kgguard.language.resolve import resolve
 from kgguard.model import declarations as d
@@ -13,7 +14,7 @@ from kgguard.model.formulas import ValueType
 from kgguard.model.rules import Rule, Strategy
 from kgguard.model.schema import Schema
 from kgguard.model.source import Source
-from kgguard.model.statements import Cypher, Declaration, Drop, Run
+from kgguard.model.statements import Cypher, Declaration, Drop, Rename, Run
 from kgguard.model.syntax import place_of
 
 KEYWORDS: dict[type, str] = {
@@ -42,9 +43,9 @@ def load(sources: Iterable[Source]) -> Resolved:
     draft = Draft(Schema())
     for source in sources:
         for statement in parse(source):
-            if isinstance(statement, Cypher | Run | Drop):
+            if isinstance(statement, Cypher | Run | Drop | Rename):
                 near = misspelt_keyword(statement) if isinstance(statement, Cypher) else None
-                hint = near or "Run other statements with `kgguard run -f`."
+                hint = near or "Run other statements with `kgguard run -f`, or as migrations with `kgguard migrate`."
                 raise InputError(
                     "not-a-declaration", "A schema file holds only declarations.", hint=hint, at=statement.at
                 )
@@ -109,7 +110,7 @@ class Draft:
             near = suggest(key[1], (name for kind, name in self._declared if kind == drop.kind))
             raise InputError("unknown-name", f"The schema has no {' '.join(key).strip()}.", hint=near, at=drop.at)
         self._added.pop(key, None)
-        if not drop.parents:
+        if drop.is_whole:
             del self._declared[key]
             return
         member = self._declared[key]
@@ -117,18 +118,20 @@ class Draft:
             if parent not in member.parents and not drop.if_exists:
                 message = f"{member.name} is not directly below {parent}."
                 raise InputError("unknown-name", message, hint=suggest(parent, member.parents), at=place_of(parent))
-        self._declared[key] = replace(
-            member, parents=tuple(name for name in member.parents if name not in drop.parents)
-        )
+        self._declared[key] = _without(member, drop)
 
     def finish(self) -> Resolved:
+        schema = self.unchecked()
+        return Resolved(schema, resolve(schema))
+
+    def unchecked(self) -> Schema:
         def named(keyword: str) -> dict[str, Any]:
             return {str(name): declared for (kind, name), declared in self._declared.items() if kind == keyword}
 
         classes, identity = named("CLASS"), named("IDENTITY").get("")
         if identity:
             classes[identity.label] = _identified(classes.get(identity.label), identity)
-        schema = Schema(
+        return Schema(
             classes=classes,
             disjoints=tuple(named("DISJOINT").values()),
             relations=named("RELATION"),
@@ -141,7 +144,6 @@ class Draft:
             grants=named("GRANT"),
             identity=identity,
         )
-        return Resolved(schema, resolve(schema))
 
 
 def _identified(declared: d.Class | None, identity: d.Identity) -> d.Class:
@@ -156,6 +158,23 @@ def _identified(declared: d.Class | None, identity: d.Identity) -> d.Class:
     return _extend(declared, d.Class(declared.name, attributes=(key,)))
 
 
+def _without(member: Member, drop: Drop) -> Member:
+    own, bare = [attribute.name for attribute in member.attributes], d.Relation(member.name)
+    for name in () if drop.if_exists else drop.attributes:
+        if name not in own:
+            message = f"{member.name} does not itself declare the attribute {name}."
+            raise InputError("unknown-name", message, hint=suggest(name, own), at=place_of(name, drop.at))
+    for words, part in () if drop.if_exists else RELATION_PARTS.items():
+        if part in drop.parts and not getattr(member, part):
+            raise InputError("unknown-name", f"{member.name} is not declared with {words}.", at=drop.at)
+    return replace(
+        member,
+        parents=tuple(name for name in member.parents if name not in drop.parents),
+        attributes=tuple(each for each in member.attributes if each.name not in drop.attributes),
+        **{part: getattr(bare, part) for part in drop.parts},
+    )
+
+
 def _dropped_key(drop: Drop) -> tuple[str, str]:
     return drop.kind, ", ".join(sorted(drop.names))
 
@@ -164,7 +183,7 @@ def _combine(old: Declaration | None, new: Declaration) -> Declaration:
     if isinstance(old, d.Class) and isinstance(new, d.Class):
         return _extend(old, new)
     if isinstance(old, d.Relation) and isinstance(new, d.Relation):
-        single = ("inverse", "source", "target", "symmetric", "transitive", "acyclic", "multi")
+        single = RELATION_PARTS.values()
         return replace(_extend(old, new), **{part: getattr(new, part) or getattr(old, part) for part in single})
     return old if isinstance(old, d.Disjoint) else new
 

@@ -5,7 +5,8 @@ from itertools import islice
 
 from kgguard.language.cursor import Cursor
 from kgguard.language.lexer import Kind, Token, read_tokens
-from kgguard.language.parse_declarations import DeclarationParser
+from kgguard.language.parse_changes import drop, rename
+from kgguard.language.parse_declarations import DECLARATION_KEYWORDS, DeclarationParser
 from kgguard.language.parse_formulas import FormulaParser
 from kgguard.language.parse_rules import RuleParser
 from kgguard.model import limits
@@ -13,25 +14,12 @@ from kgguard.model.declarations import Closed, Grant
 from kgguard.model.errors import InputError, suggest
 from kgguard.model.schema import LEVELS
 from kgguard.model.source import Position, Source
-from kgguard.model.statements import Cypher, Drop, Run, Statement
+from kgguard.model.statements import Cypher, Run, Statement
 from kgguard.model.syntax import Syntax, children
 
-DECLARATION_KEYWORDS = (
-    "CLASS",
-    "DISJOINT",
-    "RELATION",
-    "CONSTRAINT",
-    "INFER",
-    "RULE",
-    "STRATEGY",
-    "WATCH",
-    "CLOSED",
-    "IDENTITY",
-)
 _CYPHER_KEYWORDS = """ALTER CALL CREATE CYPHER DELETE DENY DETACH DROP EXPLAIN FILTER FINISH FOREACH GRANT INSERT LET
 LIMIT LOAD MATCH MERGE OPTIONAL ORDER PROFILE REMOVE RENAME RETURN REVOKE SET SHOW SKIP START STOP TERMINATE UNWIND USE
 WHEN WITH""".split()  # noqa: SIM905
-_NOT_SUPPORTED = tuple(("RENAME", what) for what in ("CLASS", "RELATION", "PROPERTY"))
 
 
 def parse(source: Source) -> list[Statement]:
@@ -79,9 +67,6 @@ def _statement(source: Source, tokens: list[Token]) -> Statement | None:
     if tokens[0].word not in (*DECLARATION_KEYWORDS, "RUN", "DROP", "RENAME", "GRANT"):
         return None
     cursor = Cursor(source, tokens)
-    for words in _NOT_SUPPORTED:
-        if cursor.sees(*words):
-            cursor.refuse(" ".join(words))
     place, formulas = cursor.place, FormulaParser(cursor)
     declarations, rules = DeclarationParser(formulas), RuleParser(formulas)
     parsers: dict[str, Callable[[], Statement | None]] = {
@@ -97,7 +82,8 @@ def _statement(source: Source, tokens: list[Token]) -> Statement | None:
         "IDENTITY": declarations.identity,
         "GRANT": lambda: _grant(cursor, place),
         "RUN": lambda: Run(rules.application(), at=place),
-        "DROP": lambda: _drop(declarations, source.text[tokens[0].start : tokens[-1].end], place),
+        "DROP": lambda: drop(declarations, source.text[tokens[0].start : tokens[-1].end], place),
+        "RENAME": lambda: rename(cursor, place),
     }
     try:
         statement = parsers.get(cursor.advance().word, lambda: None)()
@@ -138,15 +124,3 @@ def _grant(cursor: Cursor, place: Position) -> Grant | None:
     cursor.advance()
     cursor.expect("TO")
     return Grant(level, cursor.name("the name of a Neo4j user"), at=place)
-
-
-def _drop(parser: DeclarationParser, text: str, place: Position) -> Drop | None:
-    cursor = parser.cursor
-    if cursor.peek().word not in (*DECLARATION_KEYWORDS, "GRANT"):
-        return None
-    kind = cursor.advance().word
-    names = () if kind in ("CLOSED", "IDENTITY") else parser.names("a name")
-    if len(names) > 1 and kind != "DISJOINT":
-        raise InputError("syntax", f"DROP {kind} takes one name.", at=place)
-    parents = parser.names("a name") if kind in ("CLASS", "RELATION") and cursor.take("IS") else ()
-    return Drop(kind, names, parents, cursor.take("IF", "EXISTS"), text, at=place)

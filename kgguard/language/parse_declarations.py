@@ -11,6 +11,18 @@ from kgguard.model.errors import InputError
 from kgguard.model.formulas import Expression, Path, Range
 from kgguard.model.source import Position, Source
 
+DECLARATION_KEYWORDS = (
+    "CLASS",
+    "DISJOINT",
+    "RELATION",
+    "CONSTRAINT",
+    "INFER",
+    "RULE",
+    "STRATEGY",
+    "WATCH",
+    "CLOSED",
+    "IDENTITY",
+)
 _TRAITS = ("SYMMETRIC", "TRANSITIVE", "ACYCLIC", "MULTI")
 _BRACES = "Write {{ and }} for a brace that is text."
 

@@ -46,7 +46,7 @@ def test_a_text_without_statements_changes_nothing(kg, text):
         ("MATCH (n) RETURN", "2:17: The statement ends too soon."),
         ("RUN nothing()", "2:5: No rule or strategy is named nothing."),
         ("DROP CLASS Thng", "2:1: The schema has no CLASS Thng. Did you mean Thing?"),
-        ("RENAME CLASS Thing TO Item", "2:1: RENAME CLASS is not supported."),
+        ("RENAME CLASS Thng TO Item", "2:14: Neither the schema nor the data has the class Thng. Did you mean Thing?"),
     ],
 )
 def test_an_error_is_placed_in_the_whole_text_and_nothing_is_kept(kg, statement, error):

@@ -6,7 +6,7 @@ from functools import lru_cache
 from kgguard.formats.rdf.terms import Triple
 from kgguard.language.parse import parse
 from kgguard.model.source import Source
-from kgguard.model.statements import Cypher, Declaration, Drop, Run
+from kgguard.model.statements import Declaration
 
 IMPORTED = "the imported ontology"
 
@@ -32,5 +32,5 @@ class Unsupported(Exception):
 @lru_cache(maxsize=8192)
 def declared(text: str) -> Declaration:
     (statement,) = parse(Source(IMPORTED, text))
-    assert not isinstance(statement, Cypher | Drop | Run)
+    assert isinstance(statement, Declaration)
     return statement

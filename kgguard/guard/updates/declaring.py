@@ -4,51 +4,45 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from kgguard.guard.updates.clearing import follow_through
+from kgguard.guard.options import WriteOptions
 from kgguard.guard.updates.ends import SIDES
 from kgguard.guard.updates.evolution import Evolution
 from kgguard.guard.updates.hierarchy import Hierarchy
 from kgguard.guard.updates.steps import Atom, Step, Steps, atom
-from kgguard.guard.work import Work
-from kgguard.language.draft import Draft
+from kgguard.language.draft import Draft, Resolved
+from kgguard.language.stretches import Change
 from kgguard.model.declarations import Class, Relation
 from kgguard.model.schema import Schema
-from kgguard.model.statements import Cypher, Declaration, Drop, Run, Statement
+from kgguard.model.statements import Declaration, Drop
 
 
-def evolves(work: Work) -> bool:
-    """Elsewhere a declaration has no side effect on the schema, and what it breaks is a mistake in the text."""
-    return work.options.level == "admin" or work.options.keep or work.schema.identity is not None
+def changed_schema(
+    schema: Schema, options: WriteOptions, changes: Sequence[Change]
+) -> tuple[Evolution | None, Resolved]:
+    """Without an evolution a declaration has no side effect on the schema, and what it breaks is a mistake."""
+    if options.level == "admin" or options.keep or schema.identity is not None:
+        evolution = _evolved(schema, options, changes)
+        return evolution, evolution.finish()
+    draft = Draft(schema)
+    for change in changes:
+        if isinstance(change, Drop):
+            draft.drop(change)
+        else:
+            draft.add(change)
+    return None, draft.finish()
 
 
-def evolved_by(work: Work, statements: Sequence[Statement]) -> Evolution:
-    schema, is_admin = work.schema, work.options.level == "admin"
+def _evolved(schema: Schema, options: WriteOptions, changes: Sequence[Change]) -> Evolution:
+    is_admin = options.level == "admin"
     is_rdf = schema.identity is not None or (schema.closed is not None and is_admin)
-    evolution = Evolution(schema, work.options, Steps(work.options.level), is_rdf=is_rdf)
-    for are_drops, group in groupby(statements, key=lambda each: isinstance(each, Drop)):
+    evolution = Evolution(schema, options, Steps(options.level), is_rdf=is_rdf)
+    for are_drops, group in groupby(changes, key=lambda each: isinstance(each, Drop)):
         run = list(group)
         if are_drops:
             _drop(evolution, [each for each in run if isinstance(each, Drop)])
         else:
-            _declare(evolution, [each for each in run if not isinstance(each, Drop | Cypher | Run)], is_admin)
+            _declare(evolution, [each for each in run if not isinstance(each, Drop)], is_admin)
     return evolution
-
-
-def declare_what_is_written(work: Work) -> None:
-    """For admin on a closed schema: a label or a type that the write uses becomes a class or a relation."""
-    schema, delta = work.schema, work.whole.update()
-    labels = {label for _, label in work.intent.labels if label not in schema.classes and any(delta.gaining(label))}
-    types = {name for _, name, _ in work.intent.pairs if name not in schema.relations and any(delta.added(name))}
-    if labels or types:
-        work.recorder.permissions.require_admin("declare or drop")
-        evolution = Evolution(schema, work.options, Steps("admin"), is_rdf=False)
-        write = evolution.steps.root("+", atom("other", "the write"))
-        for label in sorted(labels):
-            evolution.declare_class(evolution.steps.effect(write, "+", atom("CL", label), 11).atom.terms[0])
-        for name in sorted(types):
-            evolution.declare_relation(evolution.steps.effect(write, "+", atom("Pr", name), 14).atom.terms[0])
-        work.change_schema(evolution.finish().schema)
-        follow_through(work, evolution)
 
 
 def _declare(evolution: Evolution, declarations: list[Declaration], is_admin: bool) -> None:
@@ -115,10 +109,12 @@ def _drop(evolution: Evolution, drops: list[Drop]) -> None:
         if (hierarchy := hierarchies.get(drop.kind)) is None or drop.names[0] not in hierarchy:
             evolution.draft.drop(drop)
             continue
+        if drop.attributes or drop.parts:
+            evolution.draft.drop(replace(drop, parents=()))
         for parent in (each for each in drop.parents if each not in hierarchy.above(drop.names[0])[1:]):
             evolution.draft.drop(replace(drop, parents=(parent,)))
         links = [hierarchy.fact(drop.names[0], parent) for parent in drop.parents]
-        facts += ((drop, fact) for fact in links or [atom(hierarchy.member, drop.names[0])])
+        facts += ((drop, fact) for fact in ([atom(hierarchy.member, drop.names[0])] if drop.is_whole else links))
     steps.asked = {("-", fact) for _, fact in facts}
     for drop, fact in sorted(facts, key=lambda each: ("PSub", "CSub", "Pr", "CL").index(each[1].predicate)):
         hierarchy, (name, *above) = hierarchies[drop.kind], fact.terms
