@@ -101,6 +101,13 @@ def read_folder(path: File, *, with_foreign: bool = False) -> Folder:
     return folder
 
 
+def read_migration(path: File) -> MigrationFile | None:
+    """By itself. None if it is not named like a migration or a callback."""
+    file = Path(path)
+    name = read_name(file.stem) if file.suffix.lower() in SUFFIXES else None
+    return name and _read(file, file.name, name)
+
+
 def running_order(identity: Identity) -> tuple[bool, Identity]:
     return isinstance(identity, str), identity
 
