@@ -71,7 +71,7 @@ def audit(engine: Engine, limit: int) -> Audit:
             work.infer_all_anew()
             work.settle(deny=False)
             findings.add_all(work.checker().anywhere(work.program.obligations), work.baseline)
-            for name, breach in reporting.unmet(stale.update(), work.effects, work.program, closing=""):
+            for name, breach, *_ in reporting.unmet(stale.update(), work.effects, work.program, closing=""):
                 findings.violations.add(breach, INFERENCE, work.current.places.get(name))
         findings.violations.violations = with_causes(work, findings.violations.violations, findings.troubles)
         findings.violations.take_over(outside_writes)

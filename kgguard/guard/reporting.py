@@ -1,6 +1,7 @@
 """A transaction's effects as violations, where they are not allowed."""
 
 from collections.abc import Iterator
+from typing import Literal, NamedTuple
 
 from kgguard.compiler.program import Program, origin_name
 from kgguard.guard import reasons
@@ -19,35 +20,43 @@ from kgguard.model.states import same_properties
 
 _UNDERIVED = "inference"
 
+ClashKind = Literal["denied", "torn", "missing", "stale", "uneven"]
 
-def contradictions(effects: Effects) -> Iterator[tuple[str, Breach, Fact | None]]:
-    """What the write did that cannot stand, each with the fact that it removed, if that is what it did."""
+
+class Clash(NamedTuple):
+    """A write at odds with a derivation. It has a `fact` if one follows that the write removed, or did not write."""
+
+    name: str
+    breach: Breach
+    kind: ClashKind
+    derivation: Derivation | None
+    fact: Fact | None = None
+
+
+def contradictions(effects: Effects, program: Program) -> Iterator[Clash]:
+    """What the write did that cannot stand."""
     for fact, derivation in effects.denied.items():
-        yield (
-            origin_name(derivation),
-            Breach(fact[1], f"{_stated(fact)} cannot be removed: it follows from {_cause(derivation)}."),
-            fact,
-        )
+        found = f"{_stated(fact)} cannot be removed: it follows from {_cause(derivation)}."
+        yield Clash(origin_name(derivation), Breach(fact[1], found), "denied", derivation, fact)
     for link in effects.torn:
         found = f"{arrow(link.type)} and its mirror are one fact, and were given different properties."
-        yield declaration(Relation(link.type)), Breach([link.start, link.end], found), None
+        breach = Breach([link.start, link.end], found)
+        yield Clash(declaration(Relation(link.type)), breach, "torn", _mirror_of(fact_of(link), program))
 
 
-def unmet(delta: Delta, effects: Effects, program: Program, *, closing: str) -> Iterator[tuple[str, Breach]]:
+def unmet(delta: Delta, effects: Effects, program: Program, *, closing: str) -> Iterator[Clash]:
     """Each side effect as a violation, for when there may be none. `closing` ends each message."""
     for effect in added(delta):
         fact = fact_of(effect)
-        if fact not in effects.denied:
+        if fact not in effects.denied and fact not in effects.renamed:
             derivation = effects.added.get(fact) or _mirror_of(fact, program)
-            yield (
-                _name(derivation),
-                Breach(fact[1], f"{_stated(fact)} is missing: it follows from {_cause(derivation)}.{closing}"),
-            )
+            found = f"{_stated(fact)} is missing: it follows from {_cause(derivation)}.{closing}"
+            yield Clash(_name(derivation), Breach(fact[1], found), "missing", derivation, fact)
     for effect in removed(delta, effects):
         fact = fact_of(effect)
         derivation = effects.withdrawn[fact] if fact in effects.withdrawn else _mirror_of(fact, program)
         why = "has lost its support" if fact in effects.withdrawn else "is the mirror of a deleted relationship"
-        yield _name(derivation), Breach(fact[1], f"{_stated(fact)} {why}.{closing}")
+        yield Clash(_name(derivation), Breach(fact[1], f"{_stated(fact)} {why}.{closing}"), "stale", derivation)
     for node in delta.relabelled(PLACEHOLDER):
         fact = Signal("label", PLACEHOLDER), (node,)
         if (
@@ -56,11 +65,13 @@ def unmet(delta: Delta, effects: Effects, program: Program, *, closing: str) -> 
             and not node.state
             and fact in effects.withdrawn
         ):
-            yield _name(effects.withdrawn[fact]), Breach([node], f"The placeholder {{0}} is not needed.{closing}")
+            derivation, found = effects.withdrawn[fact], f"The placeholder {{0}} is not needed.{closing}"
+            yield Clash(_name(derivation), Breach([node], found), "stale", derivation)
     for link, before in effects.mirrored.items():
         if link.state and not same_properties(before, link.state.properties):
+            derivation = _mirror_of(fact_of(link), program)
             found = f"{arrow(link.type)} does not have the properties of its mirror.{closing}"
-            yield _name(_mirror_of(fact_of(link), program)), Breach([link.start, link.end], found)
+            yield Clash(_name(derivation), Breach([link.start, link.end], found), "uneven", derivation)
 
 
 def _mirror_of(fact: Fact, program: Program) -> Derivation | None:

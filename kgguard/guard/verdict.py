@@ -8,7 +8,8 @@ from kgguard.guard.checks import Breach, Checker, Listing
 from kgguard.guard.revising.causes import EXPLAINED, with_causes
 from kgguard.guard.revising.troubles import Trouble
 from kgguard.guard.tolerance import Baseline, entry_for
-from kgguard.guard.updates.declaring import declare_what_is_written
+from kgguard.guard.updates.written import declare_what_is_written
+from kgguard.guard.ways_out import Conflicts, ways_out
 from kgguard.guard.work import Work
 from kgguard.model import obligations as o
 from kgguard.model.declarations import Constraint
@@ -47,10 +48,10 @@ def judge(work: Work, *, audit_all: bool = False, tolerate_all: bool = False, le
     if work.options.forces and not tolerate_all and left is None:
         breaches = _forced(work, audited, refusal)
     delta, warnings, excused = work.whole.update(), Listing(work.schema), Listing(work.schema, 0)
-    for name, breach, fact in reporting.contradictions(work.effects):
-        refusal.add(name, breach, fact and Trouble.of_removed(fact))
-    for name, breach in () if work.infers else reporting.unmet(delta, work.effects, program, closing=_EXACT):
-        refusal.add(name, breach, None)
+    for clash in reporting.contradictions(work.effects, program):
+        refusal.add_clash(clash)
+    for clash in () if work.infers else reporting.unmet(delta, work.effects, program, closing=_EXACT):
+        refusal.add_clash(clash)
     tolerated: list[Tolerated] = []
     try:
         for identity, breach in breaches:
@@ -58,7 +59,7 @@ def judge(work: Work, *, audit_all: bool = False, tolerate_all: bool = False, le
             if isinstance(obligation, Constraint) and obligation.warn:
                 warnings.add(breach, obligation.name, work.current.places.get(obligation.name))
             elif not (tolerate_all or (left or work.baseline).tolerates(identity, breach)):
-                refusal.add(obligation.name, breach, Trouble(identity, breach, obligation))
+                refusal.add(Trouble(identity, breach, obligation))
             elif identity in audited:
                 tolerated.append(entry_for(identity, breach))
                 if not work.baseline.tolerates(identity, breach):
@@ -83,13 +84,27 @@ class _Refusal:
     def __init__(self, work: Work) -> None:
         self.listing = Listing(work.schema)
         self.troubles: list[Trouble | None] = []
-        self._places = work.current.places
+        self._conflicts = Conflicts()
+        self._work = work
 
-    def add(self, name: str, breach: Breach, trouble: Trouble | None) -> None:
-        self.listing.add(breach, name, self._places.get(name))
+    def add(self, trouble: Trouble) -> None:
+        self._list(trouble.name, trouble.breach, trouble)
+        if isinstance(trouble.against, o.Obligation):
+            self._conflicts.add_breach(trouble.against, trouble)
+
+    def add_clash(self, clash: reporting.Clash) -> None:
+        removed = clash.fact if clash.kind == "denied" else None
+        self._list(clash.name, clash.breach, removed and Trouble.of_removed(removed))
+        self._conflicts.add_clash(clash)
+
+    def _list(self, name: str, breach: Breach, trouble: Trouble | None) -> None:
+        self.listing.add(breach, name, self._work.current.places.get(name))
         self.troubles += [trouble] * (len(self.troubles) < EXPLAINED)
 
     def rejected(self, warnings: Listing) -> Rejected:
+        ways = ways_out(self._work, self._conflicts)
+        for listed in (self.listing.violations, self.listing.spare):
+            listed[:] = (each.model_copy(update={"ways_out": ways.get(each.constraint)}) for each in listed)
         refusal = Rejected(self.listing.violations, self.listing.total)
         refusal.groups, refusal.warning_groups = self.listing.groups(), warnings.groups()
         return refusal
@@ -115,7 +130,7 @@ def _forced(work: Work, audited: dict[str, o.Obligation], refusal: _Refusal) -> 
         return _ending_in(mistyped, error)
     tolerated = [each for each in left if work.baseline.tolerates(each.identity, each.breach)]
     for trouble in (*(each for each in left if each.is_unwanted), *work.mending.within_new_facts(tolerated)):
-        refusal.add(trouble.name, trouble.breach, trouble)
+        refusal.add(trouble)
     return found if len(work.ledger.log) == logged else _breaches(work, checker, audited)
 
 

@@ -20,7 +20,13 @@ def test_the_python_example_runs(cli):
 
 
 @pytest.mark.parametrize(
-    ("page", "file"), [("README.md", "clinic.kg"), ("docs/revision.md", "staff.kg"), ("docs/updates.md", "drugs.ttl")]
+    ("page", "file"),
+    [
+        ("README.md", "clinic.kg"),
+        ("docs/revision.md", "staff.kg"),
+        ("docs/updates.md", "drugs.ttl"),
+        ("docs/impact.md", "family.kg"),
+    ],
 )
 def test_a_page_shows_what_its_commands_print(cli, page, file):
     (schema,), (session,) = blocks(page, "(?:cypher|turtle)"), blocks(page, "console")

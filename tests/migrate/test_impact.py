@@ -6,6 +6,13 @@ from collections import Counter
 import pytest
 
 import kgguard
+from kgguard.guard.options import WriteOptions
+from kgguard.guard.statements import run_statements
+from kgguard.guard.verdict import judge
+from kgguard.language.parse import parse
+from kgguard.migrate.impact import assess
+from kgguard.model.source import Source
+from kgguard.model.versions import Tally
 from tests.graphs import OWN, everything
 
 OLD = """
@@ -44,9 +51,9 @@ def facts(driver):
     found = {}
     for (node,) in driver.execute_query("MATCH (n) WHERE NOT n:_KgMeta RETURN n").records:
         for label in (each for each in node.labels if each == "_KgPlaceholder" or not each.startswith(OWN)):
-            found["class", label, node.element_id] = label in node.get("_kg_inferred", ())
-    for (link,) in driver.execute_query("MATCH ()-[r]->() RETURN r").records:
-        found["relation", link.type, link.element_id] = bool(link.get("_kg_inferred"))
+            found["class", label, node.get("id", node.element_id)] = label in node.get("_kg_inferred", ())
+    for link, start, end in driver.execute_query("MATCH (a)-[r]->(b) RETURN r, a.id, b.id").records:
+        found["relation", link.type, start, end] = bool(link.get("_kg_inferred"))
     return found
 
 
@@ -87,6 +94,35 @@ def test_counts_and_findings_are_those_of_the_real_run(clinic, driver, change):
     assert found.total
 
 
+def test_statements_that_change_the_data_are_counted_once_and_net(clinic, driver):
+    steps = [
+        "MATCH (c {id: 'c'}) DETACH DELETE c; CREATE (:Worker {id: 'gone'}); MATCH (f {id: 'f'}) SET f.age = 40",
+        "RELATION HAS_FATHER IS HAS_PARENT; MATCH (n {id: 'gone'}) DELETE n;"
+        "MATCH (b {id: 'b'}) CREATE (b)-[:KNOWS]->(:Child {id: 'new'})",
+    ]
+    before, untouched = facts(driver), whole(driver)
+    with clinic._engine.locked(WriteOptions(dry_run=True)) as work:
+        for step in steps:
+            run_statements(work, parse(Source("step", step)), {})
+            verdict = judge(work)
+        impact = assess(work, verdict)
+    assert whole(driver) == untouched
+    version = clinic.run(";".join(steps)).version
+    assert reported(impact) == difference(before, facts(driver))
+    assert (impact.nodes, impact.node_properties) == (Tally(added=1, removed=1, changed=1), {"age": Tally(added=1)})
+    assert impact.findings == clinic.ida(version - 1, version).findings != []
+
+
+def test_a_condition_that_fails_on_a_mistyped_value_leaves_the_rest_of_the_report(clinic):
+    clinic.run("MATCH (w:Worker) SET w.age = true")
+    added = "CLASS Worker { age :: INTEGER }; CONSTRAINT adult FOR (w:Worker) REQUIRE w.age - 18 >= 0"
+    with pytest.raises(kgguard.Rejected) as caught:
+        clinic.apply(text=CHANGES["a superclass"] + added, dry_run=True)
+    impact = caught.value.impact
+    assert impact.violations[0].examples[0].ways_out.change_schema == ["DROP CLASS Worker { age };"]
+    assert (impact.classes["Minor"].added, len(impact.notes)) == (2, 1)
+
+
 @pytest.mark.parametrize("extra", ["", "CONSTRAINT none FORBID (:Minor);"])
 def test_a_database_that_was_never_guarded_stays_untouched(kg, driver, extra):
     driver.execute_query(DATA)
@@ -115,6 +151,14 @@ def test_a_refusal_has_the_whole_report(clinic):
     assert [(each.rule, each.constraint, each.was_proved) for each in impact.lost_proofs] == [
         ("assign", "caseload", True)
     ]
+
+
+def test_a_proof_that_needed_parallel_relationships_is_lost_with_them(kg):
+    schema = """CLASS A; RELATION R MULTI;
+    RULE twice MATCH (a:A) CREATE (a)-[:R]->(a), (a)-[:R]->(a) ENSURES COUNT { ()-[:R]->() } >= 2"""
+    kg.apply(text=schema)
+    lost = kg.apply(text=schema.replace(" MULTI", ""), dry_run=True).impact.lost_proofs
+    assert ("twice ENSURES", True) in [(each.constraint, each.was_proved) for each in lost]
 
 
 def test_a_baseline_tells_what_it_would_tolerate(clinic):

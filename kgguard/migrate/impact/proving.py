@@ -59,7 +59,9 @@ def _in_doubt(old: Schema, new: Schema) -> dict[str, Callable[[str], bool]]:
 
     before, after = _demands(old), _demands(new)
     added = {name for name, _ in after - before}
-    stands = before <= after and _meaning(old) == _meaning(new)
+    # Without MULTI, stating a pair again adds nothing.
+    same_sets = new.set_relations.intersection(old.relations) == old.set_relations
+    stands = before <= after and same_sets and _meaning(old) == _meaning(new)
     doubts: dict[str, Callable[[str], bool]] = {}
     earlier = {**old.rules, **old.strategies}
     later: dict[str, Callee] = {**new.rules, **new.strategies}
