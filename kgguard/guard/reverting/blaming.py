@@ -22,6 +22,7 @@ _REASONS = {
     "needed": "so what it had cannot be restored",
     "attached": "and that would be lost",
     "declared": "and that needs a declaration which would go",
+    "renamed": "and that uses a name which would be changed back",
 }
 _Blamed = tuple[Conflict, Step | None]
 
@@ -106,7 +107,8 @@ class Blame:
 
     def _declarers(self, standing: Sequence[int]) -> tuple[dict[str, list[int]], list[int]]:
         """The version that brought each obligation in, and all that changed the schema."""
-        declarers, numbers = {}, declaring(self.journal, standing)
+        declarers: dict[str, list[int]] = {}
+        numbers = declaring(self.journal, standing)
         for number in numbers:
             old, new = (StoredProgram.read(self.journal.schema(each)).program for each in (number - 1, number))
             declarers |= {identity: [number] for identity in new.obligations.keys() - old.obligations.keys()}

@@ -36,7 +36,8 @@ def take_back(work: Work, versions: Sequence[int]) -> Verdict:
     if former.flaw:
         raise blame.for_conflicts(former.conflicts, former.flaw)
     elements = FormerElements(work.ledger, story)
-    if conflicts := [*Uses(work.schema, former).conflicts(journal, others), *former.conflicts, *elements.conflicts]:
+    uses = Uses(journal, others, work.schema, former)
+    if conflicts := [*uses.conflicts(story), *former.conflicts, *elements.conflicts]:
         raise blame.for_conflicts(conflicts)
     elements.restore(former.schema)
     former.restore(work)

@@ -1,12 +1,14 @@
-"""The data that later versions wrote under a class, a relation or an attribute that would go."""
+"""The data that later versions wrote under a class, a relation, an attribute or a new name that would go."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from kgguard.guard.reverting.facts import EXISTS, Conflict, Fact, lasting
+from kgguard.guard.reverting.renames import Name, new_names
 from kgguard.guard.reverting.schemas import FormerSchema
-from kgguard.guard.reverting.story import Story
+from kgguard.guard.reverting.story import Story, Wanted
+from kgguard.model.declarations import Class, Relation
 from kgguard.model.reserved import EXACT
 from kgguard.model.schema import Schema
 from kgguard.model.versions import LinkChange, NodeChange
@@ -15,18 +17,36 @@ from kgguard.store.journal import Journal
 
 @dataclass(frozen=True)
 class Uses:
+    """`others` are the later versions. The live graph cannot tell their data from what was there all along."""
+
+    journal: Journal
+    others: Sequence[int]
     present: Schema
     former: FormerSchema
 
-    def conflicts(self, journal: Journal, others: Sequence[int]) -> list[Conflict]:
-        """The live graph cannot tell them from the data that was there before the declaration."""
-        if not (self._classes or self._relations or self._attributes):
-            return []
-        suspects = Story.read(journal, others, self._is_use).all_trails()
+    def conflicts(self, story: Story) -> Iterator[Conflict]:
+        if self._classes or self._relations or self._attributes:
+            yield from (Conflict(fact, "declared") for fact in self._written(self._is_use))
+        for name, moved in new_names(self.journal.run, story, self._is_undeclared).items() if self.others else ():
+            written = self._written(name.covers)
+            # To move facts to a name that others had already is no rename.
+            if written and name.count(self.journal.run) <= moved + len(written):
+                yield from (Conflict(fact, "renamed") for fact in written)
+
+    def _written(self, is_use: Wanted) -> list[Fact]:
+        suspects = Story.read(self.journal, self.others, is_use).all_trails()
         # A step that is no use may have cancelled one that is.
-        trails = Story.read(journal, others, lambda fact, _: fact in suspects).all_trails() if suspects else {}
-        written = (fact for fact, steps in trails.items() if lasting(steps) and steps[-1].after is not None)
-        return [Conflict(fact, "declared") for fact in written]
+        trails = (
+            Story.read(self.journal, self.others, lambda fact, _: fact in suspects).all_trails() if suspects else {}
+        )
+        return [fact for fact, steps in trails.items() if lasting(steps) and steps[-1].after is not None]
+
+    def _is_undeclared(self, name: Name) -> bool:
+        present = self.present
+        if name.kind == "key":
+            attributes = present.link_attributes if name.on_links else present.attributes
+            return all(name.name not in attributes(owner) for owner in name.owners)
+        return name.name not in (present.relations if name.on_links else present.classes)
 
     @cached_property
     def _classes(self) -> set[str]:
@@ -62,5 +82,5 @@ class Uses:
 
 
 def _declared(schema: Schema) -> set[tuple[str, str]]:
-    owners = (*schema.classes.values(), *schema.relations.values())
+    owners: list[Class | Relation] = [*schema.classes.values(), *schema.relations.values()]
     return {(owner.name, attribute.name) for owner in owners for attribute in owner.attributes}
