@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from kgguard.guard.exporting.results import Exported
     from kgguard.guard.transaction import Transaction
     from kgguard.history import Diff, Finding, Findings, Log
+    from kgguard.migrate.generating import NewMigration, new_migration
+    from kgguard.migrate.impact import Impact
+    from kgguard.migrate.results import Migrated, Migration, MigrationStatus, Undone
     from kgguard.model.errors import BudgetExceeded, CypherError, Error, InputError, Unavailable
     from kgguard.model.limits import Limits
     from kgguard.model.rdf_results import Imported, Translation, Updated
@@ -34,11 +37,16 @@ __all__ = [
     "Exported",
     "Finding",
     "Findings",
+    "Impact",
     "Imported",
     "InputError",
     "Limits",
     "Link",
     "Log",
+    "Migrated",
+    "Migration",
+    "MigrationStatus",
+    "NewMigration",
     "Node",
     "Outcome",
     "Path",
@@ -49,12 +57,14 @@ __all__ = [
     "Transaction",
     "Translation",
     "Unavailable",
+    "Undone",
     "Updated",
     "Verdict",
     "Violation",
     "compile",
     "connect",
     "init",
+    "new_migration",
     "prove",
     "translate",
     "wrap",
@@ -66,6 +76,9 @@ _MODULES = {
     "guard.exporting.results": ("Exported",),
     "guard.transaction": ("Transaction",),
     "history": ("Diff", "Finding", "Findings", "Log"),
+    "migrate.generating": ("NewMigration", "new_migration"),
+    "migrate.impact": ("Impact",),
+    "migrate.results": ("Migrated", "Migration", "MigrationStatus", "Undone"),
     "model.errors": ("BudgetExceeded", "CypherError", "Error", "InputError", "Unavailable"),
     "model.limits": ("Limits",),
     "model.rdf_results": ("Imported", "Translation", "Updated"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from types import TracebackType
-from typing import IO, Any, Self, Unpack
+from typing import IO, TYPE_CHECKING, Any, Self, Unpack
 
 from kgguard import history
 from kgguard.formats.tables import read_table
@@ -27,13 +27,17 @@ from kgguard.model.rdf_results import Imported, Updated
 from kgguard.model.results import LISTED, Audit, Detached, Outcome, Rows, StoredSchema
 from kgguard.model.source import Source
 from kgguard.model.versions import VersionName
-from kgguard.offline import read_documents, read_schema
+from kgguard.offline import read_documents, read_final_schema, read_schema
 from kgguard.project.drafting import draft
 from kgguard.revision.results import Explanation, Repair
 from kgguard.settings import Neo4jSettings
 from kgguard.store.census import Census
 from kgguard.store.database import Database
 from kgguard.store.drivers import Driver, bare, open_driver
+
+if TYPE_CHECKING:
+    from kgguard.migrate.files import Folder
+    from kgguard.migrate.results import Migrated, MigrationStatus, Undone
 
 
 def connect(
@@ -97,6 +101,50 @@ class Connection:
 
         adoption = Adoption(self._engine, WriteOptions(**options), read_schema(files, text), baseline, progress)
         return preview(adoption) if adoption.options.dry_run else adoption.run()
+
+    def migrate(
+        self,
+        folder: File = "migrations",
+        *,
+        to: str | int | None = None,
+        out_of_order: bool = False,
+        progress: Progress | None = None,
+        **options: Unpack[Options],
+    ) -> "Migrated":
+        """Runs the pending migrations, up to the one numbered `to`. Those before one that fails stay.
+
+        The options hold for each that does not state its own, and the tag goes to the last. A dry run has an `impact`.
+        """
+        from kgguard.migrate.rehearsal import rehearse
+        from kgguard.migrate.running import Runner
+
+        settled, files = WriteOptions(**options), _folder(folder)
+        if settled.dry_run:
+            return rehearse(self._engine, files, settled, to, out_of_order)
+        return Runner(self._engine, files, settled, to, out_of_order, progress).run()
+
+    def migration_status(self, folder: File = "migrations") -> "MigrationStatus":
+        from kgguard.migrate.status import status
+
+        return status(self._engine, _folder(folder))
+
+    def validate_migrations(self, folder: File = "migrations") -> "MigrationStatus":
+        """Not `ok` if a file is edited, missing, out of order or unfinished. Raises if a pending one is malformed."""
+        from kgguard.migrate.status import validate
+
+        return validate(self._engine, _folder(folder))
+
+    def accept_migrations(self, folder: File = "migrations") -> "MigrationStatus":
+        """Records edited files as they are now, and forgets missing ones. Nothing is run."""
+        from kgguard.migrate.status import accept
+
+        return accept(self._engine, _folder(folder))
+
+    def undo_migration(self, **options: Unpack[Options]) -> "Undone":
+        """Takes the last migration back with a new version. `Rejected` names the later writes that prevent it."""
+        from kgguard.migrate.undoing import undo
+
+        return undo(self._engine, WriteOptions(**options))
 
     def schema(self) -> StoredSchema:
         head, stored = self._engine.retrying(self._engine.current_program)
@@ -208,7 +256,7 @@ class Connection:
         """
         if not files and text is None:
             return self._engine.retrying(lambda: audit(self._engine, limit))
-        resolved = read_schema(files, text)
+        resolved = read_final_schema(files, text)
         return self._engine.retrying(lambda: survey(self._engine.database, resolved, limit))
 
     def why(
@@ -295,6 +343,12 @@ class Connection:
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         self.close()
+
+
+def _folder(path: File) -> "Folder":
+    from kgguard.migrate.files import read_folder
+
+    return read_folder(path, with_foreign=True)
 
 
 def _listed(patterns: str | Iterable[str]) -> list[str]:

@@ -4,7 +4,18 @@ from typing import Annotated
 
 import typer
 
-from kgguard.cli.commands import exporting, history, importing, offline, reading, revising, server, starting, writing
+from kgguard.cli.commands import (
+    exporting,
+    history,
+    importing,
+    migrating,
+    offline,
+    reading,
+    revising,
+    server,
+    starting,
+    writing,
+)
 from kgguard.cli.options import with_groups
 
 _SETTINGS = {"help_option_names": ["-h", "--help"], "max_content_width": 110}
@@ -40,6 +51,7 @@ for _command in (
     starting.demo,
     starting.init,
     writing.apply,
+    migrating.migrate,
     reading.schema,
     writing.run,
     writing.call,

@@ -87,7 +87,7 @@ class Adoption:
                 work.infer_all_anew()
             work.settle(deny=False)
             work.recorder.head = replace(head, adopted=True, unchecked=False)
-            work.recorder.ends_adoption = head.unchecked
+            work.recorder.insists = head.unchecked
             outcome = self.engine.commit(work, self._judged(work, audits=audits))
             if self.schema is None and not self.options.dry_run:
                 self.engine.restore_indexes(work.current)

@@ -20,7 +20,7 @@ def finish(work: Work, verdict: Verdict, listed: int) -> Outcome:
     changes = changes_of(work.ledger)
     declared, dropped = work.current.missing_from(work.initial), work.initial.missing_from(work.current)
     schema_changed = bool(declared or dropped) or work.current.ontology != work.initial.ontology
-    changed = bool(changes.nodes or changes.links or schema_changed or recorder.ends_adoption)
+    changed = bool(changes.nodes or changes.links or schema_changed or recorder.insists)
     for text in declared:
         require_readable(text)
     if changed:

@@ -36,7 +36,7 @@ def changes_of(ledger: Ledger) -> Changes:
 class Recorder:
     """Collects the versions of one Neo4j transaction, and moves its picture of the head along.
 
-    The transaction that `ends_adoption` makes a version even if it changes nothing, to carry the message and the tag.
+    One that `insists` makes a version even if it changes nothing: a migration, or the end of an adoption.
     """
 
     head: Head
@@ -45,7 +45,7 @@ class Recorder:
     permissions: Permissions
     options: WriteOptions
     versions: list[dict[str, Any]] = field(default_factory=list)
-    ends_adoption: bool = False
+    insists: bool = False
 
     def check_time(self) -> None:
         at, previous = self.options.effective_time(), self.head.time

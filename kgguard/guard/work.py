@@ -145,6 +145,12 @@ class Work:
         self.ledger.log.clear()
         self.whole, self._unsettled = self.ledger.watch(), self.ledger.watch()
 
+    def follow(self, baseline: Baseline) -> None:
+        """After `start_afresh`, in a dry run: goes on as the next transaction would."""
+        self.initial = self.current
+        self.initial_baseline = self.baseline = baseline
+        self.effects, self.notes, self.intent, self.mending = Effects(), [], Intent(), Mending(self)
+
     def change_schema(self, schema: Schema, *, infer: bool = True) -> None:
         """Without `infer`, the caller sees to it that every element is looked at."""
         old, self.current = self.program, self.current.followed_by(schema)

@@ -1,6 +1,6 @@
 """Running statements on one Neo4j database."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -94,7 +94,7 @@ class Database:
 
     def stream(
         self, text: str, parameters: Parameters | None = None, *, batch: int = 2000, only_reads: bool = False
-    ) -> Iterator[Sequence[Any]]:
+    ) -> Generator[Sequence[Any], None, None]:
         """Like `run`, or with `only_reads` like `read`, holding only a batch of rows at a time."""
         access = neo4j.READ_ACCESS if only_reads else neo4j.WRITE_ACCESS
         with translated(text), _sendable(), self._session(access, batch) as session:

@@ -73,6 +73,10 @@ def graph_of(rows: Iterable[Sequence[Any]]) -> Graph:
     return Graph()
 
 
+def holds_elements(values: Iterable[Any]) -> bool:
+    return bool(graph_of([list(values)]).nodes)
+
+
 def drop_own_notifications(metadata: dict[str, Any]) -> None:
     """Of a rewritten statement. Neo4j remarks on kgguard's labels and keys until it has seen them."""
 

@@ -1,11 +1,13 @@
 """The record of migrations: one bookkeeping node for each run of a file, written in the transactions that run it."""
 
 import json
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
+from itertools import groupby
 
 from kgguard.store.head import Run, damaged
 
 _READ = "CYPHER 5 MATCH (m:_KgMigration) RETURN m._kg_record ORDER BY m._kg_rank"
+_READ_ONE = "CYPHER 5 MATCH (m:_KgMigration {_kg_rank: $rank}) RETURN m._kg_record"
 _WRITE = "CYPHER 5 MERGE (m:_KgMeta:_KgMigration {_kg_rank: $rank}) SET m._kg_record = $record"
 _DELETE = "CYPHER 5 MATCH (m:_KgMigration {_kg_rank: $rank}) DELETE m"
 
@@ -21,6 +23,7 @@ class MigrationRecord:
     repeatable: bool
     checksum: str
     finished: bool = True
+    undoing: bool = False
     time: int | None = None
     author: str | None = None
     taken_from: str | None = None
@@ -28,7 +31,11 @@ class MigrationRecord:
     created: dict[str, str] = field(default_factory=dict)
     dropped: dict[str, str] = field(default_factory=dict)
     done: list[str] = field(default_factory=list)
+    command: str | None = None
+    found: dict[str, str] = field(default_factory=dict)
     begun: str | None = None
+    batches: int = 0
+    batches_done: int = 0
     deferred: list[str] = field(default_factory=list)
 
 
@@ -37,8 +44,15 @@ def read_records(run: Run) -> list[MigrationRecord]:
     return [_record(row[0]) for row in run(_READ, None).rows]
 
 
+def read_record(run: Run, rank: int) -> MigrationRecord | None:
+    return next((_record(row[0]) for row in run(_READ_ONE, {"rank": rank}).rows), None)
+
+
 def write_record(run: Run, record: MigrationRecord) -> None:
-    run(_WRITE, {"rank": record.rank, "record": json.dumps(asdict(record))})
+    # Each batch writes the record again, so its versions are kept as ranges.
+    runs = ([version for _, version in run] for _, run in groupby(enumerate(record.versions), lambda at: at[1] - at[0]))
+    stored = {**vars(record), "versions": [[each[0], each[-1]] for each in runs]}
+    run(_WRITE, {"rank": record.rank, "record": json.dumps(stored)})
 
 
 def delete_record(run: Run, record: MigrationRecord) -> None:
@@ -48,6 +62,7 @@ def delete_record(run: Run, record: MigrationRecord) -> None:
 def _record(text: str) -> MigrationRecord:
     try:
         stored = json.loads(text)
+        stored["versions"] = [version for first, last in stored["versions"] for version in range(first, last + 1)]
         return MigrationRecord(**{each.name: stored[each.name] for each in fields(MigrationRecord)})
     except (ValueError, TypeError, LookupError) as failure:
         raise damaged("the record of a migration cannot be read") from failure

@@ -37,12 +37,16 @@ def outcome_lines(outcome: Outcome, shown: int = SHOWN, *, declarations: bool = 
     ):
         yield from fact_lines(sign, facts[:shown])
         yield from more(total, len(facts[:shown]), _ALL)
+    yield from warning_lines(outcome, shown)
+    yield from remarks("note", outcome.notes)
+
+
+def warning_lines(outcome: Outcome, shown: int = SHOWN) -> Iterator[Line]:
     if outcome.warnings_total:
         yield [Styled(f"{count(outcome.warnings_total, 'warning')}:", "strong")]
         yield from violation_lines(outcome.warnings[:shown], outcome.warnings_total, "caution", _ALL)
-    if summary.tolerated:
-        yield [Styled(f"The baseline tolerates {count(summary.tolerated, 'violation')}.", "faint")]
-    yield from remarks("note", outcome.notes)
+    if outcome.summary.tolerated:
+        yield [Styled(f"The baseline tolerates {count(outcome.summary.tolerated, 'violation')}.", "faint")]
 
 
 def preview_lines(preview: "Preview") -> Iterator[Line]:
@@ -62,6 +66,10 @@ def detached_lines(detached: Detached) -> Iterator[Line]:
 
 
 def _changes(summary: Summary) -> str:
+    return changes(summary) or "the graph is as it was"
+
+
+def changes(summary: Summary) -> str:
     counts = {
         "declaration": {"added": len(summary.declarations_added), "removed": len(summary.declarations_removed)},
         "node": {"added": summary.nodes_added, "changed": summary.nodes_changed, "removed": summary.nodes_removed},
@@ -76,4 +84,4 @@ def _changes(summary: Summary) -> str:
         if nonzero := [(verb, number) for verb, number in numbers.items() if number]:
             (verb, number), *others = nonzero
             parts.append(", ".join((f"{count(number, noun)} {verb}", *(f"{n:,} {done}" for done, n in others))))
-    return "; ".join(parts) or "the graph is as it was"
+    return "; ".join(parts)

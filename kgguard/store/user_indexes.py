@@ -1,0 +1,40 @@
+"""The user's indexes and constraints in Neo4j: each by the words that follow DROP, with the command to make it."""
+
+from collections.abc import Mapping
+
+from kgguard.language.print_formulas import name
+from kgguard.model.errors import CypherError, Error
+from kgguard.store.database import Database
+
+Indexes = Mapping[str, str]
+
+_USERS = "NOT name STARTS WITH '_kg_'"
+_LISTS = {
+    "CONSTRAINT": f"SHOW CONSTRAINTS YIELD name, createStatement WHERE {_USERS}",
+    "INDEX": f"SHOW INDEXES YIELD name, createStatement, owningConstraint WHERE {_USERS} AND owningConstraint IS NULL",
+}
+_WAIT_SECONDS = 24 * 3600
+
+
+def listed(database: Database) -> dict[str, str]:
+    return {f"{kind} {name(row[0])}": row[1] for kind, text in _LISTS.items() for row in database.run(text).rows}
+
+
+def lookup_names(database: Database) -> set[str]:
+    return {row[0] for row in database.run("SHOW LOOKUP INDEXES YIELD name").rows}
+
+
+def await_online(database: Database, among: Indexes) -> None:
+    """Raises if Neo4j could not build one."""
+    for (index,) in database.run("SHOW INDEXES YIELD name, state WHERE state <> 'ONLINE' RETURN name").rows:
+        if f"INDEX {name(index)}" in among:
+            database.run("CYPHER 5 CALL db.awaitIndex($index, $seconds)", {"index": index, "seconds": _WAIT_SECONDS})
+
+
+def is_already_there(error: CypherError) -> bool:
+    """With the same name and the same definition."""
+    return error.neo4j_code.endswith("EquivalentSchemaRuleAlreadyExists")
+
+
+def is_already_gone(error: Error) -> bool:
+    return str(getattr(error.__cause__, "code", "")).endswith("DropFailed") and "no such" in error.message.lower()
