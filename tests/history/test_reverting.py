@@ -222,15 +222,30 @@ def test_violations_that_were_tolerated_are_tolerated_again(kg, driver):
     assert prevented(kg, driver, version).versions == [version + 1]
 
 
-def test_placeholders_follow(family, driver):
-    family.run("CLASS Woman; RELATION HAS_MOTHER; INFER mother FOR (c:Child) THEN (c)-[:HAS_MOTHER]->(:Woman)")
-    count = "RETURN COUNT { (:Girl)-[:HAS_MOTHER]->(:_KgPlaceholder) }, COUNT { (:Woman) }"
-    for text in (f"{A} DETACH DELETE a", f"{A} CREATE (a)-[:HAS_MOTHER]->(:Woman)", "DROP INFER mother"):
-        take_back(family, family.run(text).version)
-        assert driver.execute_query(count).records[0].values() == [1, 1]
-    take_back(family, 2)
-    assert driver.execute_query(count).records[0].values() == [0, 0]
-    assert family.check().ok
+def test_a_tolerated_cycle_comes_back(kg):
+    kg.run("CREATE (a:P)-[:R]->(b:P)-[:R]->(a)")
+    kg.apply(text="CLASS P; RELATION R ACYCLIC TRANSITIVE", baseline=True)
+    assert take_back(kg, kg.run("MATCH ()-[r]->() DELETE r").version).summary.tolerated == 1
+    assert kg.check().ok
+
+
+def test_placeholders_come_back_as_they_were(kg, driver):
+    kg.run("CLASS Child; CLASS Woman; CLASS Home; RELATION MOTHER; RELATION AT; CREATE (:Child {id: 1}), (:Child)")
+    without = picture(kg, driver)
+    kg.run("""INFER mother FOR (c:Child) THEN (c)-[:MOTHER]->(:Woman);
+    INFER home FOR (w:Woman) THEN (w)-[:AT]->(:Home)""")
+    before = picture(kg, driver)
+    assert sum("_KgPlaceholder" in element for element in before[1]) == 4
+    for text in (
+        "MATCH (c:Child) DETACH DELETE c",
+        "MATCH (c {id: 1}) CREATE (c)-[:MOTHER]->(:Woman)",
+        "DROP INFER mother",
+    ):
+        take_back(kg, kg.run(text).version)
+        assert picture(kg, driver) == before, text
+    assert kg.check().ok
+    take_back(kg, 2)
+    assert picture(kg, driver) == without
 
 
 def test_the_ontology_and_its_names_come_back(kg, tmp_path):

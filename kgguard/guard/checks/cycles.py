@@ -88,7 +88,7 @@ class Cycles:
         cycle = _telling_cycle(next(found for found in map(_successors, choices) if cycles(found)), closing, nodes)
         ordered = [nodes[element] for element in dict.fromkeys((*cycle, *nodes))]
         # A new relationship within a tolerated knot makes new cycles, so it gives the breach a key of its own.
-        key = " ".join(str(link.id) for link in closing if link.original is None)
+        key = " ".join(str(link.id) for link in closing if link.original is None and not link.restored)
         return Breach(ordered, self._found(ordered[: len(cycle)]), key)
 
     def _found(self, cycle: Sequence[NodeRecord]) -> str:

@@ -73,16 +73,6 @@ class FormerElements:
                 if is_lost or (before and not same_link(before, link.state) and _was_edited(link, before, delta)):
                     yield Conflict(Fact(link.id), "attached")
 
-    def reclaim_ids(self, delta: Delta) -> None:
-        """After the closure: a pair that is inferred again has the id that it had."""
-        for link in (link for links in delta.links.values() for link in links):
-            if (state := link.state) and link.created and link.original is None and not link.restored:
-                taken = {other.id for other in self._ledger.between(link.start, link.type, link.end)}
-                gone = self._story.withdrawn.get((link.type, link.start.id, link.end.id), ())
-                if former := next((old for old in gone if old.id not in taken and same_link(old.before, state)), None):
-                    link.id = former.id
-                    self._ledger.remark(link)
-
     def _read(self) -> None:
         ledger, story = self._ledger, self._story
         for image in lookups.nodes_by_id(ledger.run, sorted(story.portraits)):

@@ -7,9 +7,13 @@ from itertools import groupby
 
 from kgguard.guard.reverting.declarations import facts_of_record
 from kgguard.guard.reverting.facts import Fact, Trails, Values, asserted, steps_between
+from kgguard.model.reserved import PLACEHOLDER
 from kgguard.model.states import NodeState
 from kgguard.model.versions import Changes, LinkChange, NodeChange
 from kgguard.store.journal import Journal
+
+Pair = tuple[str, int, int]
+"""A type, and the ids of a start and an end."""
 
 Wanted = Callable[[Fact, NodeChange | LinkChange | None], bool]
 
@@ -18,14 +22,15 @@ Wanted = Callable[[Fact, NodeChange | LinkChange | None], bool]
 class Story:
     """`trails` go by the id of an element. `links` and `portraits` hold its last mention, and those of its ends.
 
-    `withdrawn` are the ids that inferred relationships had before they went, by type, start and end.
+    `withdrawn` are the inferred relationships that went, and `retired` the placeholders, with their labels.
     """
 
     trails: dict[int, Trails] = field(default_factory=dict)
     declarations: Trails = field(default_factory=dict)
     links: dict[int, LinkChange] = field(default_factory=dict)
     portraits: dict[int, NodeState] = field(default_factory=dict)
-    withdrawn: dict[tuple[str, int, int], list[LinkChange]] = field(default_factory=dict)
+    withdrawn: dict[Pair, list[LinkChange]] = field(default_factory=dict)
+    retired: dict[int, frozenset[str]] = field(default_factory=dict)
 
     @classmethod
     def read(cls, journal: Journal, versions: Sequence[int], wanted: Wanted = lambda _fact, _change: True) -> "Story":
@@ -52,6 +57,8 @@ class Story:
         for node in changes.nodes:
             if (self._follow(number, node, wanted) or node.id in ends) and (state := node.after or node.before):
                 self.portraits[node.id] = state
+            if node.before and PLACEHOLDER in node.before.labels and not node.after and wanted(Fact(node.id), node):
+                self.retired.setdefault(node.id, node.before.labels)
         self.portraits |= {end: changes.context[end] for end in ends if end in changes.context}
 
     def _follow(self, number: int, change: NodeChange | LinkChange, wanted: Wanted) -> bool:

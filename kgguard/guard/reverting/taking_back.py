@@ -6,6 +6,7 @@ from dataclasses import replace
 from kgguard.guard.outside import begin_history
 from kgguard.guard.reverting.blaming import Blame
 from kgguard.guard.reverting.elements import FormerElements
+from kgguard.guard.reverting.reclaiming import reclaim_ids
 from kgguard.guard.reverting.schemas import FormerSchema
 from kgguard.guard.reverting.story import Story
 from kgguard.guard.reverting.uses import Uses
@@ -44,7 +45,7 @@ def take_back(work: Work, versions: Sequence[int]) -> Verdict:
     work.settle(deny=False)
     if conflicts := list(elements.overwritten(work.whole.update())):
         raise blame.for_conflicts(conflicts)
-    elements.reclaim_ids(work.whole)
+    reclaim_ids(work.ledger, story, work.whole)
     _tolerate_again(work, Baseline(journal.settled(own)))
     try:
         return judge(work)
