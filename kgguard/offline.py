@@ -1,6 +1,9 @@
 """The commands that need no database."""
 
+import os
+import shlex
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kgguard.compiler.listing import Compiled, listing
@@ -16,14 +19,55 @@ if TYPE_CHECKING:
 
 
 def read_schema(files: Sequence[File], text: str | None) -> Resolved:
+    """Of declarations alone."""
+    from kgguard.migrate.naming import read_name
+
     if not files and text is None:
         raise InputError("no-schema", "No schema was given.", hint="Name its files, or pass its text.")
-    return load([*map(read_source, files), *([] if text is None else [Source("<schema>", text)])])
+    for folder in filter(os.path.isdir, files):
+        raise InputError("unreadable-file", f"{os.fspath(folder)} is a folder, not a file.", hint=_migrating(folder))
+    try:
+        return load(_sources(files, text))
+    except InputError as error:
+        failed = Path(error.at.source.name if error.at else "")
+        if error.code in ("not-a-declaration", "duplicate") and read_name(failed.stem):
+            error.hint = _migrating(failed.parent)
+        raise
+
+
+def read_final_schema(files: Sequence[File], text: str | None) -> Resolved:
+    """Folders, and files that are named as migrations are, give the schema that they end in. The rest adds to it."""
+    from kgguard.migrate.files import read_folder, read_migration
+    from kgguard.migrate.replay import UNCERTAIN, replay_files
+
+    migrations, others = [], []
+    for file in files:
+        if os.path.isdir(file):  # noqa: PTH112  Path.is_dir raises where it may not look.
+            if not (folder := read_folder(file)).migrations:
+                raise InputError("no-schema", f"{folder.path} has no migrations.", hint="Name the schema's files.")
+            migrations += [*folder.migrations, *folder.callback_files]
+        elif migration := read_migration(file):
+            migrations.append(migration)
+        else:
+            others.append(file)
+    if not migrations:
+        return read_schema(files, text)
+    replayed = replay_files(migrations)
+    schema, warnings = load(_sources(others, text), replayed.schema)
+    return Resolved(schema, [*(each for each in replayed.warnings if each.code == UNCERTAIN), *warnings])
+
+
+def _sources(files: Sequence[File], text: str | None) -> list[Source]:
+    return [*map(read_source, files), *([] if text is None else [Source("<schema>", text)])]
+
+
+def _migrating(folder: File) -> str:
+    return f"Migrations are run with `kgguard migrate {shlex.quote(os.fspath(folder))}`."
 
 
 def compile(*files: File, text: str | None = None) -> Compiled:
-    """The Cypher that the files, or the text, compile to."""
-    schema, warnings = read_schema(files, text)
+    """The Cypher that the files, a folder of migrations, or the text compile to."""
+    schema, warnings = read_final_schema(files, text)
     return Compiled(statements=list(listing(schema)), notes=list(map(str, warnings)))
 
 
@@ -64,7 +108,7 @@ def prove(
     """One verdict for each rule or strategy and each constraint. `timeout` is in seconds, for each verdict."""
     from kgguard import prover
 
-    schema, warnings = read_schema(files, text)
+    schema, warnings = read_final_schema(files, text)
     budget = {} if timeout is None else {"timeout": timeout}
     proofs = prover.prove(schema, rule=rule, level=level, explain=explain, among=None, **budget)
     return proofs.model_copy(update={"warnings": [*map(str, warnings), *proofs.warnings]})

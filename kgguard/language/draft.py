@@ -38,9 +38,9 @@ class Resolved(NamedTuple):
     warnings: list[InputError]
 
 
-def load(sources: Iterable[Source]) -> Resolved:
+def load(sources: Iterable[Source], base: Schema | None = None) -> Resolved:
     """The schema that some files declare. They hold nothing but declarations."""
-    draft = Draft(Schema())
+    draft = Draft(base or Schema())
     for source in sources:
         for statement in parse(source):
             if isinstance(statement, Cypher | Run | Drop | Rename):

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
+from pydantic import Field
+
 from kgguard.formats.text import File, read_source
 from kgguard.language.draft import load
 from kgguard.migrate.difference import Step, probable_renames, steps_between
@@ -28,8 +30,8 @@ class NewMigration(Result):
     ok: bool = True
     file: str | None = None
     text: str = ""
-    losses: list[str] = []
-    notes: list[str] = []
+    losses: list[str] = Field(default_factory=list)
+    notes: list[str] = Field(default_factory=list)
 
 
 def new_migration(folder: File, name: str, schema_files: Sequence[File] = ()) -> NewMigration:

@@ -2,10 +2,14 @@
 
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
-from kgguard.cli.options import Files
 from kgguard.cli.screen import Screen
+
+Files = Annotated[
+    list[str],
+    Argument(metavar="FILE", help="Files of declarations, or migrations or their folder.", show_default=False),
+]
 
 
 def prove(

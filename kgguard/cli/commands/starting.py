@@ -1,11 +1,13 @@
 """The commands to begin with."""
 
+from pathlib import Path
+from shlex import quote
 from typing import Annotated
 
 from typer import Argument, Option
 
 from kgguard.cli.options import Target
-from kgguard.cli.screen import Screen, Styled
+from kgguard.cli.screen import Line, Screen, Styled
 
 
 def demo(screen: Screen) -> None:
@@ -32,5 +34,15 @@ def init(
         with target.connect(screen) as kg, screen.busy("Reading the graph"):
             drafted = kg.draft_schema()
     started = project.init(folder, schema=drafted)
-    advice = [Styled("Edit the schema, then store it: ", "faint"), Styled(f"kgguard apply {started.files[0]}", "code")]
-    screen.result(started, [*(f"Wrote {path}." for path in started.files), [*advice]])
+    schema, migrations = quote(started.files[0]), quote(str(Path(folder, "migrations")))
+    migrate = "kgguard migrate" if migrations == "migrations" else f"kgguard migrate {migrations}"
+    advice: list[Line] = [
+        [Styled("Edit the schema, then store it: ", "faint"), Styled(f"kgguard apply {schema}", "code")],
+        [
+            Styled("Or keep each change as a migration: ", "faint"),
+            Styled(f"{migrate} --new NAME --schema {schema}", "code"),
+            Styled(", then ", "faint"),
+            Styled(migrate, "code"),
+        ],
+    ]
+    screen.result(started, [*(f"Wrote {path}." for path in started.files), *advice])

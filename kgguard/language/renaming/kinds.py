@@ -44,7 +44,7 @@ def bound(paths: Iterable[f.Path], outer: Kinds, schema: Schema) -> Kinds:
     kinds = dict(outer)
     for path in paths:
         nodes, links = of_patterns(path, kinds, schema)
-        for name, kind in zip((each.variable for each in (*path.nodes, *path.links)), (*nodes, *links), strict=True):
+        for name, kind in zip((each.variable for each in _patterns(path)), (*nodes, *links), strict=True):
             if name:
                 kinds[name] = kind.with_choices(kinds.get(name, kind).choices)
     return kinds
@@ -60,7 +60,7 @@ def narrowed(conditions: Iterable[f.Expression], outer: Kinds) -> Kinds:
 
 
 def after(match: f.Match, outer: Kinds, schema: Schema) -> Kinds:
-    inline = (each.where for path in match.paths for each in (*path.nodes, *path.links))
+    inline = (each.where for path in match.paths for each in _patterns(path))
     return narrowed(filter(None, (match.where, *inline)), bound(match.paths, outer, schema))
 
 
@@ -107,6 +107,10 @@ def either(kinds: Iterable[Kind]) -> Kind:
     for other in others:
         first = Kind(first.sort, frozenset(one | two for one in first.choices for two in other.choices))
     return first
+
+
+def _patterns(path: f.Path) -> list[f.NodePattern | f.LinkPattern]:
+    return [*path.nodes, *path.links]
 
 
 def _known(pattern: f.NodePattern | f.LinkPattern, plain: Kind, kinds: Kinds) -> Kind:

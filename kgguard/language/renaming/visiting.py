@@ -42,7 +42,7 @@ class Visitor:
                 return replace(tree, name=self.label(name), parents=tuple(map(self.label, parents)), attributes=own)
             case d.Relation(name, parents, inverse):
                 return replace(
-                    self._parts(tree, {}),
+                    cast(d.Relation, self._parts(tree, {})),
                     name=self.type(name),
                     parents=tuple(map(self.type, parents)),
                     inverse=inverse and self.type(inverse),
@@ -60,7 +60,7 @@ class Visitor:
                 rule, kinds = self._with_body(replace(tree, actions=(), requires=None, ensures=None), {})
                 actions = self._actions(tree.actions, kinds)
                 requires, ensures = self._visit((tree.requires, tree.ensures), {})
-                return replace(rule, actions=actions, requires=requires, ensures=ensures)
+                return replace(cast(r.Rule, rule), actions=actions, requires=requires, ensures=ensures)
         return self._visit(tree, {})
 
     def _visit(self, tree: Tree, kinds: Kinds) -> Tree:
