@@ -12,7 +12,7 @@ from pathlib import Path
 import kgguard
 from kgguard.server import EmbeddedServer
 
-MIGRATIONS = sorted(Path(__file__).parent.parent.glob("migrations/*.kg"))
+SCHEMA = Path(__file__).parent.parent / "schema.kg"
 CLINIC = """MATCH (n) DETACH DELETE n;
 CREATE (:DefaultSocialWorker {id: 'waiting'});
 UNWIND range(1, $patients / 20) AS n CREATE (:SocialWorker {id: 'w' + n});
@@ -33,7 +33,7 @@ def main():
         try:
             info = server.start()
             with kgguard.connect(info.uri, auth=(info.user, info.password)) as kg:
-                kg.apply(*MIGRATIONS)
+                kg.apply(SCHEMA)
                 intake(kg, 3_000)  # Warms the server up.
                 first, large, second = (intake(kg, patients) for patients in (1_000, 10_000, 1_000))
         finally:

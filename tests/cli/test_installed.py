@@ -42,6 +42,8 @@ def test_the_demo_tells_its_story_and_leaves_the_users_database_alone(command, t
     for part in (
         "are made up",
         "National Center for Health Statistics",
+        "kgguard migrate --to 7 --dry-run",
+        "HAS_PARENT",
         '(:Boy:Patient {id: "bob"}) is NeedsScreening',
         "Wanda already has ten patients",
         "proved intake",

@@ -32,15 +32,16 @@ def test_debug_adds_the_traceback(offline):
     assert "Traceback" in offline("compile", "missing.kg", "--debug").err
 
 
-def test_the_checked_in_cypher_is_what_the_clinic_compiles_to(offline):
-    compiled = offline("compile", *sorted(ROOT.glob("migrations/*.kg")))
+@pytest.mark.parametrize("pattern", ["schema.kg", "migrations", "migrations/*.kg"])
+def test_the_checked_in_cypher_is_what_the_clinic_compiles_to(offline, pattern):
+    compiled = offline("compile", *ROOT.glob(pattern))
     assert compiled.err == ""
-    stale = "Run `kgguard compile migrations/*.kg > cypher/clinic.cypher`."
+    stale = "Run `kgguard compile schema.kg > cypher/clinic.cypher`."
     assert compiled.out == (ROOT / "cypher" / "clinic.cypher").read_text(encoding="utf-8"), stale
 
 
 def test_neo4j_plans_every_compiled_statement(offline, driver):
-    statements = offline("compile", *sorted(ROOT.glob("migrations/*.kg")), "--json").json["statements"]
+    statements = offline("compile", ROOT / "schema.kg", "--json").json["statements"]
     assert {each["kind"] for each in statements} == {"rule", "constraint", "inference"}
     for each in statements:
         assert driver.execute_query(f"EXPLAIN {each['cypher']}").summary.plan

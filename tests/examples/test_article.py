@@ -81,7 +81,7 @@ def test_3_6_a_new_axiom_reaches_the_data_that_is_there(kg, driver):
 
 
 def test_3_7_intake_fills_the_caseloads_and_then_the_waiting_lists(kg, driver):
-    kg.apply(*sorted(ROOT.glob("migrations/*.kg")))
+    kg.apply(ROOT / "schema.kg")
     kg.run("""
         CREATE (:SocialWorker {id: 'w'}), (:Psychologist {id: 's'}), (:CaseWorker {id: 'c'}),
                (:DefaultSocialWorker {id: 'dw'}), (:DefaultPsychologist {id: 'ds'});

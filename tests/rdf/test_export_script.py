@@ -59,8 +59,7 @@ def test_schema_inferences_and_placeholders(kg, rebuilt):
 
 
 def test_the_clinics_schema(kg, rebuilt):
-    for file in sorted((ROOT / "migrations").glob("V*")):
-        kg.run_file(file)
+    kg.apply(ROOT / "schema.kg")
     assert "RULE" in kg.schema().text
     rebuilt()
 

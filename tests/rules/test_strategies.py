@@ -158,7 +158,7 @@ def test_a_loop_finds_matches_that_its_own_steps_make(kg, driver):
 
 
 def test_the_work_of_intake_grows_with_the_patients_and_no_faster(kg, driver, monkeypatch):
-    kg.apply(*sorted(ROOT.glob("migrations/*.kg")))
+    kg.apply(ROOT / "schema.kg")
     hits, run = [], Transaction.run
 
     def total(plan):

@@ -9,6 +9,7 @@ from typing import Any
 from kgguard import offline
 from kgguard.cli.render.failures import refusal_document
 from kgguard.cli.render.history import findings_lines, log_lines
+from kgguard.cli.render.migrations import migrated_lines
 from kgguard.cli.render.proofs import proofs_lines
 from kgguard.cli.render.values import row_lines
 from kgguard.cli.render.violations import refusal_lines
@@ -28,13 +29,10 @@ class Story:
     steps: list[dict[str, Any]] = field(default_factory=list)
 
     def tell(self) -> None:
-        for chapter in (self._clinic, self._inference, self._refusal, self._proof, self._catalogue, self._history):
+        opening = (self._clinic, self._evolution, self._inference, self._refusal)
+        for chapter in (*opening, self._proof, self._catalogue, self._history):
             chapter()
         self.screen.result({"ok": True, "steps": self.steps})
-
-    @property
-    def _files(self) -> list[Path]:
-        return sorted(Path("migrations").glob("*.kg"))
 
     def _clinic(self) -> None:
         self._say(
@@ -43,11 +41,21 @@ class Story:
             "their cases in ICD-10-CM. The patients and the staff are made up. The codes are real: they are an extract "
             "of two releases by the CDC's National Center for Health Statistics, a work of the US government.",
         )
-        self._wrote("apply migrations/*.kg", self.kg.apply(*self._files, message="The clinic's schema"), brief=True)
-        self._wrote("run -f people.cypher", self.kg.run_file("people.cypher", message="Staff and patients"), brief=True)
+        self._migrate("--to 4", to="4")
+
+    def _evolution(self) -> None:
+        self._say(
+            "A migration changes the schema and the data together, and shows its impact first",
+            "The next three make fathers parents, rename Counsellor to SocialWorker, and lower the cap on caseloads "
+            "from twelve to ten, which sends two of Wanda's patients to the waiting list.",
+        )
+        self._migrate("--to 7 --dry-run", to="7", dry_run=True)
+        self._migrate("")
 
     def _inference(self) -> None:
         self._say("Say one thing, and what follows is stored too", "Alice is a girl who lives with Bob.")
+        bob = 'CREATE (:Boy:Patient {id: "bob", name: "Bob"})'
+        self._wrote(f"run '{bob}'", self.kg.run(bob, message="Admit Bob"), brief=True)
         alice = {"id": "alice", "name": "Alice", "lives_with": "bob"}
         command = "call admit_girl -p id=alice -p name=Alice -p lives_with=bob"
         self._wrote(command, self.kg.call("admit_girl", alice, message="Admit Alice"))
@@ -60,7 +68,7 @@ class Story:
 
     def _refusal(self) -> None:
         self._say("A write that breaks a constraint does not commit", "Wanda has ten patients. Here is an eleventh.")
-        statement = 'MATCH (p:Patient {id: "alice"}), (w {id: "w1"}) CREATE (p)-[:ASSIGNED_TO]->(w)'
+        statement = 'MATCH (p:Patient {id: "alice"}), (w {id: "wanda"}) CREATE (p)-[:ASSIGNED_TO]->(w)'
         try:
             self._wrote(f"run '{statement}'", self.kg.run(statement))
         except Rejected as refusal:
@@ -71,11 +79,10 @@ class Story:
             "A rule can be proved safe before it ever runs",
             "The strategy intake shares out the patients by eight rules. This holds for every graph.",
         )
-        proofs = offline.prove(*self._files, rule="intake")
-        self._show("prove migrations/*.kg --rule intake", proofs, proofs_lines(proofs))
+        proofs = offline.prove("migrations", rule="intake")
+        self._show("prove migrations --rule intake", proofs, proofs_lines(proofs))
         self._say(None, f"The article that the clinic comes from lacks the line {_NEEDED} Without it:")
-        text = "".join(file.read_text(encoding="utf-8") for file in self._files)
-        Path("as-printed.kg").write_text(text.replace(_NEEDED, ""), encoding="utf-8")
+        Path("as-printed.kg").write_text(self.kg.schema().text.replace(_NEEDED, ""), encoding="utf-8")
         proofs = offline.prove("as-printed.kg", rule="to_worker")
         self._show("prove as-printed.kg --rule to_worker", proofs, proofs_lines(proofs, with_cypher=False))
 
@@ -95,6 +102,10 @@ class Story:
         log = self.kg.log()
         self._show("log", log, log_lines(log))
         self._say("Your turn", "`kgguard init` writes a starter schema, and `kgguard --help` lists the commands.")
+
+    def _migrate(self, arguments: str, *, to: str | None = None, dry_run: bool = False) -> None:
+        migrated = self.kg.migrate("migrations", to=to, dry_run=dry_run)
+        self._show(f"migrate {arguments}".strip(), migrated, migrated_lines(migrated))
 
     def _import_codes(self, year: int) -> None:
         file, links = f"icd10cm-{year}.csv", {"parent": "CHILD_OF"}
