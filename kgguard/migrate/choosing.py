@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from kgguard.migrate.conditions import Unanswered
 from kgguard.migrate.files import MigrationFile
 from kgguard.migrate.naming import Number
 from kgguard.migrate.preconditions import Checker
@@ -46,8 +47,13 @@ class Choice:
             self.skipped += (each for each in entries if each.state == "skipped" and len(entries) == 1)
             require_sound(entries, out_of_order=self.out_of_order)
             for entry in filter(_runs, entries):
-                later = (each for others in wanted[at + 1 :] for each in self._entries(others))
-                yield entry, not any(map(_runs, later))
+                yield entry, not any(map(self._may_run, wanted[at + 1 :]))
+
+    def _may_run(self, files: list[MigrationFile]) -> bool:
+        try:
+            return any(map(_runs, self._entries(files)))
+        except Unanswered:
+            return True
 
     def _entries(self, files: list[MigrationFile]) -> list[Entry]:
         folder = replace(self.survey.folder, migrations=files, foreign_files=())

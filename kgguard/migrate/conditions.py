@@ -39,6 +39,10 @@ class Precondition:
     at: Position
 
 
+class Unanswered(InputError):
+    """A query gave no truth value. It may give one once earlier migrations have run."""
+
+
 def read_preconditions(asides: Iterable[Comment | Command]) -> tuple[Precondition, ...]:
     found = (_of_command(aside) if isinstance(aside, Command) else _of_comment(aside) for aside in asides)
     return tuple(each for each in found if each)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from kgguard.guard.capture import StatementKind, classify, instrument, run_read
 from kgguard.language.outline.tree import Form
-from kgguard.migrate.conditions import Precondition
+from kgguard.migrate.conditions import Precondition, Unanswered
 from kgguard.migrate.files import MigrationFile
 from kgguard.model.errors import Error, InputError
 from kgguard.store.database import Answer, Database
@@ -74,7 +74,7 @@ class Checker:
             return answer
         found = f"{len(rows)} rows" if len(rows) != 1 else "null" if rows[0][0] is None else "another kind of value"
         message = f"The query of a precondition must give one row with true or false, and this gives {found}."
-        raise InputError("bad-precondition", message, hint="End it like RETURN count(*) > 0.", at=precondition.at)
+        raise Unanswered("bad-precondition", message, hint="End it like RETURN count(*) > 0.", at=precondition.at)
 
     def _read(self, query: str) -> Answer:
         if classify(query, self._database) is not StatementKind.READ:

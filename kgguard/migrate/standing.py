@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from typing import Literal
 
 from kgguard.migrate.checksums import has_checksum
+from kgguard.migrate.conditions import Unanswered
 from kgguard.migrate.files import Folder, Identity, MigrationFile, duplicates, running_order
 from kgguard.migrate.naming import SUFFIXES, Number
 from kgguard.store.migrations import MigrationRecord
 
 State = Literal["applied", "pending", "skipped", "unfinished", "edited", "missing", "out-of-order"]
 Unmet = Callable[[MigrationFile], str | None]
+
+_UNDECIDED = "What it assumes can be told only after those before it have run."
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,12 @@ def standing(folder: Folder, records: Sequence[MigrationRecord], unmet: Unmet) -
         if identity not in files:
             entries.append(_without_file(last[identity]))
         elif record is None or _repeats(files[identity], record):
-            entries += _to_run(files[identity], record, highest, unmet)
+            try:
+                entries += _to_run(files[identity], record, highest, unmet)
+            except Unanswered:
+                if not any(each.state in ("pending", "unfinished") for each in entries):
+                    raise
+                entries += (Entry("pending", file, record, _UNDECIDED) for file in files[identity])
         else:
             entries += _having_run(files[identity], record)
     return entries
