@@ -10,9 +10,10 @@ from kgguard.guard.options import WriteOptions
 from kgguard.guard.statements import run_statements
 from kgguard.guard.verdict import judge
 from kgguard.language.parse import parse
-from kgguard.migrate.impact import assess
+from kgguard.migrate.impact import Impact, assess, with_proofs
 from kgguard.model.source import Source
 from kgguard.model.versions import Tally
+from kgguard.offline import read_schema
 from tests.graphs import OWN, everything
 
 OLD = """
@@ -159,6 +160,13 @@ def test_a_proof_that_needed_parallel_relationships_is_lost_with_them(kg):
     kg.apply(text=schema)
     lost = kg.apply(text=schema.replace(" MULTI", ""), dry_run=True).impact.lost_proofs
     assert ("twice ENSURES", True) in [(each.constraint, each.was_proved) for each in lost]
+
+
+def test_proofs_for_which_there_is_no_time_are_named():
+    old, new = (read_schema([], text).schema for text in (OLD, OLD.replace("< 3", "< 4")))
+    impact = with_proofs(Impact(declarations_added=["RULE assign"]), old, new, seconds=0)
+    assert impact.lost_proofs == []
+    assert impact.notes == ["The time for proofs ran out before the end of assign. `kgguard prove` takes longer."]
 
 
 def test_a_baseline_tells_what_it_would_tolerate(clinic):

@@ -1,6 +1,7 @@
 """The proofs that a change of the schema undoes."""
 
 import re
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -15,18 +16,26 @@ from kgguard.model.schema import Schema
 _WORD = re.compile(r"`(?:[^`]|``)*`|\w+|\S")
 
 
-def with_proofs(impact: Impact, old: Schema, new: Schema) -> Impact:
-    """It needs no database, and may take seconds: call it once the lock is released."""
+def with_proofs(impact: Impact, old: Schema, new: Schema, seconds: float = 120) -> Impact:
+    """It needs no database: call it once the lock is released. After `seconds` it takes up no further doubt."""
     if not ((impact.declarations_added or impact.declarations_removed) and (new.rules or new.strategies)):
         return impact
-    return impact.model_copy(update={"lost_proofs": lost_proofs(old, new)})
+    doubts, deadline, untried = _in_doubt(old, new), time.monotonic() + seconds, dict[str, None]()
+
+    def is_tried(rule: str, name: str) -> bool:
+        if doubts[rule](name) and time.monotonic() >= deadline:
+            untried[rule] = None
+        return doubts[rule](name) and rule not in untried
+
+    lost = _lost_proofs(old, new, {rule: partial(is_tried, rule) for rule in doubts})
+    note = f"The time for proofs ran out before the end of {', '.join(untried)}. `kgguard prove` takes longer."
+    return impact.model_copy(update={"lost_proofs": lost, "notes": [*impact.notes, *[note] * bool(untried)]})
 
 
-def lost_proofs(old: Schema, new: Schema) -> list[LostProof]:
+def _lost_proofs(old: Schema, new: Schema, doubts: dict[str, Callable[[str], bool]]) -> list[LostProof]:
     """What is not proved under the new schema, unless it was not proved under the old one either."""
     from kgguard.prover import prove
 
-    doubts = _in_doubt(old, new)
     failing = [each for each in prove(new, among=doubts).results if each.status != "proved"] if doubts else []
     known = {*old.rules, *old.strategies}
     is_earlier_form = _earlier_forms(old, new)
