@@ -60,7 +60,7 @@ def _take_back(tracker: Tracker, options: WriteOptions) -> Outcome:
     def attempt() -> Outcome:
         with engine.locked(options) as work:
             tracker.verify(work.transaction.run)
-            verdict = take_back(work, record.versions)
+            verdict = take_back(work, record.versions, record.dropped.values())
             work.recorder.insists = True
             (write_record if record.dropped or not record.finished else delete_record)(work.transaction.run, rest)
             return engine.commit(work, verdict)

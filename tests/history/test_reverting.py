@@ -151,10 +151,7 @@ def test_the_refusal_says_all_that_is_in_the_way(family, driver):
         ("version 3 [fix]", "a"),
         ('version 6 "c is better"', "c"),
     ]
-    assert refusal.hint == (
-        "Version 2 cannot be taken back because of later versions 3 and 6 and a write outside the guard."
-        " Nothing was changed."
-    )
+    assert refusal.hint == "In the way: later versions 3 and 6 and a write outside the guard. Nothing was changed."
 
 
 def test_moving_facts_to_a_name_in_use_is_no_rename(family, driver):

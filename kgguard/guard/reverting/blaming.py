@@ -29,16 +29,15 @@ _Blamed = tuple[Conflict, Step | None]
 
 @dataclass(frozen=True)
 class Blame:
-    """`story` is that of the `versions` to be taken back, and `others` are all the rest since the first of those."""
+    """`story` is that of the versions to be taken back, and `others` are all the rest since the first of those."""
 
     work: Work
     journal: Journal
     story: Story
-    versions: Sequence[int]
     others: Sequence[int]
 
     def for_conflicts(self, conflicts: Iterable[Conflict], flaw: str = "") -> Prevented:
-        """With a `flaw`, the conflicts are the declarations that may have caused it."""
+        """With a `flaw`, the conflicts are the facts that may have caused it."""
         by_fact = {each.fact: each for each in conflicts}
         later = Story.read(self.journal, self.others, lambda fact, _: fact in by_fact)
         trails = later.all_trails()
@@ -50,11 +49,11 @@ class Blame:
         wording, titles = self._wording(later), self._titles(step.version for _, step in blamed if step)
         violations = []
         for (fact, reason), step in _in_turns(blamed)[:LISTED]:
+            why = f"so {flaw}" if flaw else f"{_REASONS[reason]}."
             if step:
-                why = f"and the schema would then be wrong: {flaw}" if flaw else f"{_REASONS[reason]}."
                 found = f"Version {step.version} {wording.deed(fact, step)}, {why}"
             else:
-                found = f"What was written to {wording.thing(fact)} is not in the history, {_REASONS[reason]}."
+                found = f"What was written to {wording.thing(fact)} is not in the history, {why}"
             name = titles[step.version] if step else _OUTSIDE
             violations.append(Violation(constraint=name, message=found, found=found, nodes=wording.nodes(fact)))
         return self._refusal(violations, len(blamed), list(titles), is_outside=not all(step for _, step in blamed))
@@ -80,8 +79,13 @@ class Blame:
             identity, nodes = breaches.get(_told(violation), ("", ()))
             found = {*declarers.get(identity, ()), *(each for node in nodes for each in near.get((identity, node), ()))}
             culprits.append(sorted(found or anywhere.get(identity) or (redeclaring if identity else ())))
+        # An axiom that is only about to come back cannot be dropped.
+        present = {each.name for each in self.work.initial.program.obligations.values()}
+        refusal.violations = [
+            each if each.constraint in present else each.model_copy(update={"ways_out": None})
+            for each in refusal.violations
+        ]
         if not (titles := self._titles(number for each in culprits for number in each)):
-            refusal.hint = f"{numbered(self.versions).capitalize()} cannot be taken back. Nothing was changed."
             return refusal
         violations = [
             violation.model_copy(update={"message": _with_cause(violation, [titles[each] for each in numbers])})
@@ -135,9 +139,7 @@ class Blame:
         refusal = Prevented(violations, total)
         refusal.versions = versions
         causes = " and ".join([*([f"later {numbered(versions)}"] if versions else ()), *[_OUTSIDE] * is_outside])
-        refusal.hint = (
-            f"{numbered(self.versions).capitalize()} cannot be taken back because of {causes}. Nothing was changed."
-        )
+        refusal.hint = f"In the way: {causes}. Nothing was changed."
         return refusal
 
 

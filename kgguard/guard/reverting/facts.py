@@ -32,7 +32,7 @@ class Conflict(NamedTuple):
     """Somebody else has written a fact. It is one to be restored, or it rests on something that would go."""
 
     fact: Fact
-    reason: Literal["changed", "needed", "attached", "declared", "renamed"]
+    reason: Literal["changed", "needed", "attached", "declared", "renamed", "forbidden"]
 
 
 Trails = dict[Fact, list[Step]]

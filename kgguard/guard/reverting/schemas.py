@@ -58,7 +58,7 @@ class FormerSchema:
             suspects = (
                 Conflict(fact, "declared") for fact in {**earliest, **newer} if fact in newer or fact not in values
             )
-            return replace(unchanged, conflicts=tuple(suspects), flaw=error.message)
+            return replace(unchanged, conflicts=tuple(suspects), flaw=f"the schema would be wrong: {error.message}")
         kept = (
             packed
             for packed, own in ((present.ontology, now), (first.ontology, earliest))

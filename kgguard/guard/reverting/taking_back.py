@@ -1,9 +1,10 @@
 """From the versions to a checked transaction that restores what they changed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from kgguard.guard.outside import begin_history
+from kgguard.guard.reverting import native
 from kgguard.guard.reverting.blaming import Blame
 from kgguard.guard.reverting.elements import FormerElements
 from kgguard.guard.reverting.reclaiming import reclaim_ids
@@ -18,8 +19,11 @@ from kgguard.model.results import Rejected
 from kgguard.store.journal import Journal
 
 
-def take_back(work: Work, versions: Sequence[int]) -> Verdict:
-    """As the first write of `work`. Raises `Prevented` if other writes are in the way, whatever the level."""
+def take_back(work: Work, versions: Sequence[int], restoring: Iterable[str] = ()) -> Verdict:
+    """As the first write of `work`. Raises `Prevented` if other writes are in the way, whatever the level.
+
+    `restoring` are the commands that are to make Neo4j's own constraints again after the commit.
+    """
     if work.options.keep:
         raise InputError("bad-option", "keep asserts facts, and taking a version back only restores them.")
     if work.options.forces:
@@ -32,7 +36,7 @@ def take_back(work: Work, versions: Sequence[int]) -> Verdict:
     story = Story.read(journal, own)
     if any(fact.kind not in ("name", "prefix") for fact in story.declarations):
         work.recorder.permissions.require_admin("take back a change of the schema")
-    blame = Blame(work, journal, story, own, others)
+    blame = Blame(work, journal, story, others)
     former = FormerSchema.find(journal, story.declarations, work.current)
     if former.flaw:
         raise blame.for_conflicts(former.conflicts, former.flaw)
@@ -45,6 +49,10 @@ def take_back(work: Work, versions: Sequence[int]) -> Verdict:
     work.settle(deny=False)
     if conflicts := list(elements.overwritten(work.whole.update())):
         raise blame.for_conflicts(conflicts)
+    for command in restoring:
+        conflicts, flaw = native.against(work.ledger, command)
+        if conflicts:
+            raise blame.for_conflicts(conflicts, flaw)
     reclaim_ids(work.ledger, story, work.whole)
     _tolerate_again(work, Baseline(journal.settled(own)))
     try:
