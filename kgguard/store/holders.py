@@ -33,6 +33,16 @@ class Holders:
     def links(self, run: Run) -> Iterator[lookups.LinkWithEnds]:
         return lookups.links_by_element(run, self._elements(run))
 
+    def users_indexes(self, run: Run) -> list[str]:
+        """The names of those on the first choice, and on the key. A uniqueness constraint has one of its name."""
+        text = "SHOW INDEXES YIELD name, entityType, labelsOrTypes, properties WHERE NOT name STARTS WITH '_kg_'"
+        owners = set(next(iter(self.choices)))
+        return sorted(
+            index
+            for index, entity, names, keys in run(text, None).rows
+            if (entity == "NODE") != self.on_links and owners & {*(names or ())} and self.key in (None, *keys)
+        )
+
     def _elements(self, run: Run) -> list[str]:
         return list(run(f"CYPHER 5 {self._matching} RETURN collect(elementId(x))", None).rows[0][0])
 

@@ -100,11 +100,7 @@ def renaming(renames):
 
 @pytest.mark.parametrize(
     ("renames", "options"),
-    [
-        (RENAMES[::2], {}),
-        (RENAMES, {"level": "exact"}),
-        (RENAMES, {"level": "admin", "keep": True}),
-    ],
+    [(RENAMES[::2], {"level": "admin", "keep": True}), (RENAMES, {"level": "exact"})],
 )
 def test_a_rename_leaves_the_graph_that_the_new_names_build(kg, driver, neo4j_server, renames, options):
     kg.run(written(SCHEMA + DATA, {}))

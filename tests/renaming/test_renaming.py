@@ -41,6 +41,13 @@ def test_what_the_data_has_against_it_is_refused(kg, driver, statement, error):
     assert everything(driver) == before
 
 
+def test_a_note_names_the_users_indexes_that_stay_behind(kg):
+    kg.run("CREATE CONSTRAINT one FOR (a:A) REQUIRE a.n IS UNIQUE; CREATE INDEX two FOR ()-[r:A]-() ON (r.n)")
+    text = "CLASS A { m :: INTEGER KEY }; CREATE (:A {m: 1, n: 1}); RENAME PROPERTY A.m TO k; RENAME CLASS A TO B"
+    (note,) = kg.run(text).notes
+    assert note.startswith("Neo4j's own index or constraint one is still on A.")
+
+
 def test_if_exists_passes_over_a_name_that_is_nowhere(kg):
     assert not kg.run("RENAME CLASS A TO B IF EXISTS; RENAME PROPERTY A.a TO b IF EXISTS").changed
 

@@ -7,8 +7,11 @@ from kgguard.guard.renaming.carrying import carry_over
 from kgguard.guard.renaming.elements import Moves, holders_of
 from kgguard.guard.renaming.terms import renamed_terms
 from kgguard.guard.work import Work
+from kgguard.language.print_formulas import name
 from kgguard.language.renaming import is_of_links, renamed
 from kgguard.model.statements import Rename
+
+_LEFT = "Neo4j's own index or constraint {} is still on {}. Drop it, and create it for the new name."
 
 
 def run_rename(work: Work, rename: Rename) -> None:
@@ -29,6 +32,7 @@ def run_rename(work: Work, rename: Rename) -> None:
     terms.check(run, rename, after)
     moves, translated = Moves(work.ledger, rename.old, str(rename.new)), terms.declarations.values()
     refusals.check_data(run, rename, after, holders)
+    work.notes += (_LEFT.format(name(index), name(rename.old)) for index in holders.users_indexes(run))
     moves.make(rename.kind, holders)
     for role in terms.other_roles:
         on_links = role.kind == "RELATION"
