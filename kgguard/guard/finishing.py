@@ -11,16 +11,17 @@ from kgguard.language.parse import require_readable
 from kgguard.model.results import Outcome, Summary
 from kgguard.store.baseline import pack_tolerated, write_tolerated
 from kgguard.store.head import head_properties
-from kgguard.store.journal import Journal, tally, write_places
+from kgguard.store.journal import Journal, add_parts, tally, write_places
 
 
 def finish(work: Work, verdict: Verdict, listed: int) -> Outcome:
     """Writes all that is left to write, unless it is a dry run."""
     recorder, options, run = work.recorder, work.options, work.transaction.run
-    changes = changes_of(work.ledger)
+    work.widened.hand_over(work.whole.update())
+    changes, widened = changes_of(work.ledger), work.widened.counts()[0]
     declared, dropped = work.current.missing_from(work.initial), work.initial.missing_from(work.current)
     schema_changed = bool(declared or dropped) or work.current.ontology != work.initial.ontology
-    changed = bool(changes.nodes or changes.links or schema_changed or recorder.insists)
+    changed = bool(changes.nodes or changes.links or schema_changed or recorder.insists or work.widened.parts)
     for text in declared:
         require_readable(text)
     if changed:
@@ -28,6 +29,8 @@ def finish(work: Work, verdict: Verdict, listed: int) -> Outcome:
         recorder.check_tag(Journal(run))
         schema = work.current.record() if schema_changed else None
         recorder.record(changes, message=options.message, tag=options.tag, schema=schema)
+        if work.widened.parts:
+            add_parts(recorder.versions[-1], work.widened.parts, widened, work.widened.bounds)
         if verdict.baseline is not work.initial_baseline and (
             settled := {*work.initial_baseline.entries} - {*verdict.baseline.entries}
         ):
@@ -45,7 +48,7 @@ def finish(work: Work, verdict: Verdict, listed: int) -> Outcome:
         summary=Summary(
             nodes_added=nodes.added,
             nodes_removed=nodes.removed,
-            nodes_changed=nodes.changed,
+            nodes_changed=nodes.changed + widened,
             relationships_added=links.added,
             relationships_removed=links.removed,
             relationships_changed=links.changed,

@@ -67,8 +67,13 @@ def side_effects(work: Work, listed: int) -> results.SideEffects:
         for side in (True, False)
     )
     set_values, unset_values = (list(shown.mirrored_values(new=side)) for side in (True, False))
-    totals = len(new) + len(gained) + len(set_values), len(old) + len(lost) + len(unset_values), len(kept)
+    widened = sum(work.widened.counts()[1].values())
+    totals = len(new) + len(gained) + widened + len(set_values), len(old) + len(lost) + len(unset_values), len(kept)
     new += shown.facts(gained[:listed], lambda fact: reasons.for_adding(fact, effects, work.program))
+    new += (
+        results.LabelFact(label=label, node=describe.node_result(state, work.schema))
+        for label, state in work.widened.examples()[: max(listed - len(new), 0)]
+    )
     old += shown.facts(lost[:listed], lambda fact: cleared.get(fact) or reasons.for_removing(fact, effects))
     return results.SideEffects(
         added=[*new, *set_values][:listed],

@@ -43,7 +43,7 @@ def judge(work: Work, *, audit_all: bool = False, tolerate_all: bool = False, le
         declare_what_is_written(work)
     work.settle()
     program, checker, refusal = work.program, work.checker(), _Refusal(work)
-    audited = program.obligations if audit_all or tolerate_all else _new_obligations(work)
+    audited = program.obligations if audit_all or tolerate_all else _new_obligations(work) | _widened(work)
     breaches: Iterable[tuple[str, Breach]] = _breaches(work, checker, audited)
     if work.options.forces and not tolerate_all and left is None:
         breaches = _forced(work, audited, refusal)
@@ -155,6 +155,14 @@ def _new_obligations(work: Work) -> dict[str, o.Obligation]:
         for identity, obligation in new.obligations.items()
         if identity not in old.obligations or _reads_other_declarations(obligation, old.schema, new.schema)
     }
+
+
+def _widened(work: Work) -> dict[str, o.Obligation]:
+    """See Note [Widened nodes]. The new labels may also have ended what the baseline tolerates."""
+    if not (signals := work.widened.signals()):
+        return {}
+    concerned = {*work.program.obligations_reading(signals), *(entry.obligation for entry in work.baseline.entries)}
+    return {identity: each for identity, each in work.program.obligations.items() if identity in concerned}
 
 
 def _reads_other_declarations(obligation: o.Obligation, old: Schema, new: Schema) -> bool:

@@ -20,7 +20,8 @@ from kgguard.guard.revising.keeping import keep_lost
 from kgguard.guard.revising.mending import Mending
 from kgguard.guard.stored_schema import StoredProgram
 from kgguard.guard.tolerance import Baseline
-from kgguard.model.derivations import Predicate
+from kgguard.guard.widening import Widened
+from kgguard.model.derivations import Implication, Predicate
 from kgguard.model.limits import Limits
 from kgguard.model.reserved import PLACEHOLDER
 from kgguard.model.schema import Schema
@@ -58,6 +59,8 @@ class Work:
         self._unsettled = self.ledger.watch()
         self._stated: list[LinkRecord] = []
         self._anew: set[Predicate] = set()
+        self._widening: set[str] = set()
+        self.widened = Widened(self.ledger, None if recorder.options.dry_run else recorder.writer)
         self.intent = Intent()
         self.mending = Mending(self)
 
@@ -87,6 +90,8 @@ class Work:
         return Checker(self.program, Reader(self.ledger, self.transaction.stream))
 
     def absorb(self, touched: Touched) -> None:
+        for image in self.widened.amended(touched.nodes_before.values()):
+            self.ledger.node(image)
         self._stated += absorb(self.ledger, touched)
         if self.options.forces:
             self.intent.labels.update(touched.stated_labels)
@@ -124,7 +129,21 @@ class Work:
             self.ledger.revisit(record)
         self.settle(deny=False)
 
+    def _widen(self) -> None:
+        """See Note [Widened nodes]. The other levels, and IDA in a dry run, need every change in the ledger."""
+        classes, self._widening, options = sorted(self._widening), set(), self.options
+        is_watched = options.dry_run and (self.schema.watches or self.initial.schema.watches)
+        if options.level != "infer" or options.keep or is_watched:
+            return
+        self.widened.widen(classes, self.schema, self.settings.limits.members_in_memory)
+        signals = self.widened.signals()
+        for stratum in (self.program.strata[number] for number in self.program.strata_reading(signals)):
+            if stratum.chased or not all(isinstance(each, Implication) for each in stratum.reading(signals)):
+                self._anew |= stratum.predicates
+
     def _close(self, *, deny: bool) -> None:
+        if self._widening:
+            self._widen()
         closure = Closure(self.program, self.ledger, self.effects, self.settings.limits.inference_rounds)
         closure.close(self._unsettled.update(), stated=self._stated, anew=sorted(self._anew), deny=deny)
         if self.schema.identity and self.infers:
@@ -148,6 +167,7 @@ class Work:
     def follow(self, baseline: Baseline) -> None:
         """After `start_afresh`, in a dry run: goes on as the next transaction would."""
         self.initial = self.current
+        self.widened.start_afresh()
         self.initial_baseline = self.baseline = baseline
         self.effects, self.notes, self.intent, self.mending = Effects(), [], Intent(), Mending(self)
 
@@ -159,6 +179,11 @@ class Work:
         before, after = old.sources_by_predicate(), self.program.sources_by_predicate()
         self._anew |= {
             predicate for predicate in before.keys() | after.keys() if before.get(predicate) != after.get(predicate)
+        }
+        self._widening |= {
+            name
+            for name, declared in schema.classes.items()
+            if declared.parents and not set(old.schema.superclasses(name)).issuperset(declared.parents)
         }
         self._revisit(
             [

@@ -28,6 +28,7 @@ class Limits:
     adoption_batch: int = 20_000
     adoption_at_once: int = 250_000
     reasoning_steps: int = 200_000
+    members_in_memory: int = 10_000
 
     def __post_init__(self) -> None:
         for entry in fields(self):

@@ -3,6 +3,7 @@
 import json
 import zlib
 from collections.abc import Iterator, Mapping, Sequence, Set
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
@@ -12,13 +13,14 @@ from kgguard.model.versions import Changes, Tally, Version, VersionName, read_ve
 from kgguard.store.baseline import Tolerated, unpack_tolerated
 from kgguard.store.head import Head, Run, damaged, read_head
 from kgguard.store.packing import pack, unpack
+from kgguard.store.parts import joined, parts_of, read_part
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _PAGE = 200
 _IN_RANGE = "CYPHER 5 MATCH (v:_KgVersion) WHERE $first <= v._kg_version <= $last"
 _PAGE_ELEMENTS = 20_000
 _CHANGES_OF = """CYPHER 5 MATCH (v:_KgVersion) WHERE v._kg_version IN $versions
-RETURN v._kg_version, v._kg_changes ORDER BY v._kg_version"""
+RETURN v._kg_version, v._kg_changes, v._kg_parts, v._kg_writer ORDER BY v._kg_version"""
 _HEADER = """v{._kg_version, ._kg_time, ._kg_recorded, ._kg_author, ._kg_message, ._kg_tag, ._kg_counts,
 ._kg_schema_version}"""
 
@@ -76,6 +78,13 @@ def version_properties(
     }
 
 
+def add_parts(version: dict[str, Any], parts: int, changed: int, ids: Sequence[int]) -> None:
+    """To the properties of a version. The parts have `changed` so many more nodes, between these ids."""
+    ids = [*ids, *(version[key] for key in ("_kg_lowest_id", "_kg_highest_id") if version[key] is not None)]
+    version |= {"_kg_parts": parts, "_kg_lowest_id": min(ids), "_kg_highest_id": max(ids)}
+    version["_kg_counts"][2] += changed
+
+
 def write_places(run: Run, version: int, places: Mapping[str, str]) -> None:
     """The same declarations have moved within their files. That is no change to the history."""
     text = "CYPHER 5 MATCH (v:_KgVersion {_kg_version: $version}) SET v._kg_places = $places"
@@ -113,15 +122,20 @@ class Journal:
 
     def changes(self, first: int, last: int) -> Iterator[tuple[int, Changes]]:
         """Both included, oldest first."""
-        text = f"{_IN_RANGE} RETURN v._kg_version, v._kg_changes ORDER BY v._kg_version"
+        text = f"{_IN_RANGE} RETURN v._kg_version, v._kg_changes, v._kg_parts, v._kg_writer ORDER BY v._kg_version"
         for start in range(max(first, 1), last + 1, _PAGE):
             end = min(start + _PAGE - 1, last)
             rows = self.run(text, {"first": start, "last": end}).rows
             _check_complete(range(start, end + 1), {row[0] for row in rows})
-            yield from ((number, _unpacked(number, packed)) for number, packed in rows)
+            for number, packed, parts, writer in rows:
+                own = _unpacked(number, packed)
+                yield number, joined(self._parts(number, parts, writer, None), own) if parts else own
 
     def changes_of_ids(self, ids: range, last: int) -> Iterator[Changes]:
-        """The versions up to `last` that may have changed an element with one of these ids, oldest first."""
+        """The versions up to `last` that may have changed an element with one of these ids, oldest first.
+
+        A version that has parts comes as several changes.
+        """
         text = f"""{_IN_RANGE} AND v._kg_lowest_id < $stop AND v._kg_highest_id >= $start
         RETURN v._kg_version, reduce(sum = 0, count IN v._kg_counts | sum + count) ORDER BY v._kg_version"""
         sizes = self.run(text, {"first": 1, "last": last, "start": ids.start, "stop": ids.stop}).rows
@@ -131,8 +145,19 @@ class Journal:
             page.append(number)
             elements += size
             if elements >= _PAGE_ELEMENTS or position == len(sizes):
-                yield from (_unpacked(*row) for row in self.run(_CHANGES_OF, {"versions": page}).rows)
+                for version, packed, parts, writer in self.run(_CHANGES_OF, {"versions": page}).rows:
+                    yield from self._parts(version, parts, writer, ids) if parts else ()
+                    yield _unpacked(version, packed)
                 page, elements = [], 0
+
+    def _parts(self, number: int, count: int, writer: str, ids: range | None) -> Iterator[Changes]:
+        if len(parts := parts_of(self.run, writer)) != count:
+            raise damaged(f"version {number} should have {count:,} parts, and has {len(parts):,}")
+        for part in parts:
+            if ids is None or (part.lowest < ids.stop and part.highest >= ids.start):
+                with _reading(number):
+                    changes = read_part(self.run, part)
+                yield changes
 
     def schema(self, version: int) -> SchemaRecord:
         """The schema in force at a version."""
@@ -182,8 +207,14 @@ def _check_complete(wanted: range, found: Set[int]) -> None:
 
 
 def _unpacked(number: int, packed: bytes) -> Changes:
-    try:
+    with _reading(number):
         return unpack(packed)
+
+
+@contextmanager
+def _reading(number: int) -> Iterator[None]:
+    try:
+        yield
     except (zlib.error, ValueError, TypeError, LookupError) as failure:
         raise damaged(f"the changes of version {number} cannot be read") from failure
 

@@ -79,9 +79,7 @@ def assert_history_is_true(driver, *, gapless=True):
                 links[identity] = (kind, start, end, *after)
     found = ask(driver, "MATCH (n:_Kg) RETURN n")
     assert len(found) == len(nodes)
-    assert nodes == {
-        node["_kg"]: (node.labels - {"_Kg"}, set(node.get("_kg_inferred", ())), _plain(node)) for node in found
-    }
+    assert nodes == {node["_kg"]: (node.labels - {"_Kg"}, _inferred(node), _plain(node)) for node in found}
     rows = ask(driver, "MATCH (a:_Kg)-[r]->(b:_Kg) RETURN [r, a._kg, b._kg]")
     assert len(rows) == len(links)
     assert links == {
@@ -95,6 +93,11 @@ def assert_sound(kg, driver, *, gapless=True):
     assert (audit.ok, audit.violations) == (True, [])
     assert_history_is_true(driver, gapless=gapless)
     until(lambda: not guarded_transactions(driver))
+
+
+def _inferred(node):
+    """Without a placeholder's origin, which the history does not hold."""
+    return {item for item in node.get("_kg_inferred", ()) if not item.startswith("_kg ")}
 
 
 def _plain(element):

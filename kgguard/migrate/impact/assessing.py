@@ -18,9 +18,10 @@ _UNWATCHED = "IDA could not look at this change, since a condition failed on it.
 
 def assess(work: Work, judged: Verdict | Rejected) -> Impact:
     """Of what the work did since `work.initial`, but for the proofs. `judged` is what `judge` returned or raised."""
+    work.widened.hand_over(work.whole.update())
     recorded, adopted = net_changes(work)
     changes = Identities([work.schema, work.initial.schema]).unite(recorded)
-    fields = counted(changes.nodes, changes.links)
+    fields = counted(changes.nodes, changes.links, *work.widened.counts(whole=True))
     if watches := watches_of(work):
         fields["watches"] = list(dict.fromkeys(each.name for each in watches))
         fields |= {"notes": [_UNWATCHED]} if work.transaction.has_failed else watched(work, changes)

@@ -43,13 +43,18 @@ def net_changes(work: Work) -> tuple[Changes, int]:
     return Changes(nodes, links, context), len(found)
 
 
-def counted(nodes: Iterable[NodeChange], links: Iterable[LinkChange]) -> dict[str, Any]:
-    """The fields of an `Impact` that count. Each change is looked at once, so they can be streamed."""
+def counted(
+    nodes: Iterable[NodeChange], links: Iterable[LinkChange], widened: int, gained: Mapping[str, int]
+) -> dict[str, Any]:
+    """The fields of an `Impact` that count. The `widened` nodes are not among the changes, and only `gained` labels."""
     elements: _Counts = defaultdict(Counter)
     classes: _Counts = defaultdict(Counter)
     relations: _Counts = defaultdict(Counter)
     node_keys: _Counts = defaultdict(Counter)
     link_keys: _Counts = defaultdict(Counter)
+    elements["nodes"]["changed"] = widened
+    for label, number in gained.items():
+        classes[label].update(added=number, added_inferred=number)
     for _, old, new in nodes:
         if not same_node(old, new):
             elements["nodes"][_verb(bool(old), bool(new))] += 1
