@@ -21,9 +21,9 @@ from kgguard.migrate.preconditions import Checker
 from kgguard.migrate.results import Migrated, Migration, MigrationRun
 from kgguard.migrate.standing import Entry
 from kgguard.migrate.steps import Part, steps_of
-from kgguard.migrate.survey import Survey, check_cypher, target_of
+from kgguard.migrate.survey import Survey, target_of
 from kgguard.migrate.tracking import foreign_entries
-from kgguard.migrate.writing import Terms
+from kgguard.migrate.writing import Terms, set_arrivals_apart
 from kgguard.model.errors import CypherError, InputError
 from kgguard.model.results import LISTED, Outcome, Rejected
 from kgguard.model.source import Position
@@ -115,7 +115,6 @@ class _Rehearsal:
             self._commands += (command.statement.text for command in steps.before)
             for part in steps.parts:
                 if part.batched:
-                    check_cypher(part.batched.statement, database)
                     self._notes += {(_AGAIN if record else _AT_ONCE).format(file.name)}.difference(self._notes)
                 self._transaction(file, part)
             self._commands += (command.statement.text for command in steps.after)
@@ -142,6 +141,7 @@ class _Rehearsal:
         work.recorder.options = terms.options
         self._commands += run_part(work, file, part)
         self._verdicts.append(verdict := judge(work, tolerate_all=terms.baseline))
+        self._originals |= dict.fromkeys(set_arrivals_apart(work))
         self._outcomes.append(finish(work, verdict, LISTED))
         work.recorder.head, work.recorder.versions = head, []
         self._start_afresh()

@@ -1,5 +1,6 @@
 """Takes a statement apart into the rows that it finds, and what it does for each."""
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,11 +9,14 @@ from kgguard.compiler.instrument.scope import Scope
 from kgguard.guard.statements import placed
 from kgguard.language.lexer import Token, tokenize
 from kgguard.language.outline import outline, tree
-from kgguard.model.errors import InputError
+from kgguard.model.errors import CypherError, InputError
 from kgguard.model.source import Position, Source
 from kgguard.model.statements import Cypher
+from kgguard.store.database import Database
 
 _DEFAULT_ROWS = 1000
+_MAY_BE_BATCHED = re.compile(r"\}\s*IN\s|TRANSACTIONS", re.IGNORECASE)
+_EXPLAIN = "EXPLAIN "
 _OPENERS, _CLOSERS = ("(", "[", "{"), (")", "]", "}")
 _READING = (tree.Match, tree.Projection, tree.Binding, tree.Passive)
 _APART = "Make a statement of each step: one MATCH, and then one CALL { } IN TRANSACTIONS."
@@ -45,15 +49,32 @@ class _Modifiers(NamedTuple):
     status: Token | None
 
 
-def in_batches(statement: Cypher, size: int | None) -> Batched | None:
+def in_batches(statement: Cypher, size: int | None, database: Database) -> Batched | None:
     """None if it runs whole. With a `size`, so does only a statement that has no rows to find, or does not write."""
-    if size is None and "TRANSACTIONS" not in statement.text.upper():
+    if size is None and not _MAY_BE_BATCHED.search(statement.text):
         return None
     with placed(statement):
         found = outline(Source("", statement.text))
-        if found.batched and not found.explained:
-            return _in_transactions(statement, found.tokens, size or _DEFAULT_ROWS)
-        return _by_directive(statement, found, size) if size and found.writes and not found.explained else None
+    if found.explained or not (found.batched or (size and found.writes)):
+        return None
+    check_cypher(statement, database)
+    with placed(statement):
+        if size and not found.batched:
+            return _by_directive(statement, found, size)
+        return _in_transactions(statement, found.tokens, size or _DEFAULT_ROWS)
+
+
+def check_cypher(statement: Cypher, database: Database) -> None:
+    """Any error but one of syntax may be gone by the time that it runs."""
+    if statement.text.upper().startswith(("EXPLAIN", "PROFILE")):
+        return
+    with placed(statement):
+        try:
+            database.run(_EXPLAIN + statement.text)
+        except CypherError as error:
+            error.offset = max(error.offset - len(_EXPLAIN), 0)
+            if error.code == "syntax":
+                raise
 
 
 def _in_transactions(statement: Cypher, tokens: list[Token], size: int) -> Batched:

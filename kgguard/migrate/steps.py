@@ -59,7 +59,7 @@ def steps_of(file: MigrationFile, database: Database, held: Collection[str], don
         held |= {statement.name} if isinstance(statement, Constraint) else set()
         if mark in done:
             continue
-        if isinstance(statement, Cypher) and (batched := in_batches(statement, file.directives.batch)):
+        if isinstance(statement, Cypher) and (batched := in_batches(statement, file.directives.batch, database)):
             sorted_out.append(Part([mark], [batched.at_once], batched))
         elif command := as_command(statement, database, held):
             sorted_out.append(Command(mark, command))

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from kgguard.guard.engine import Engine
-from kgguard.guard.statements import placed
 from kgguard.language.parse import parse
 from kgguard.migrate.files import Folder, MigrationFile, running_order
 from kgguard.migrate.naming import Number
 from kgguard.migrate.python import check_python
+from kgguard.migrate.splitting import check_cypher
 from kgguard.migrate.standing import Entry, Unmet, identity_of, standing
 from kgguard.migrate.takeover import foreign_records
-from kgguard.model.errors import CypherError, InputError
+from kgguard.model.errors import InputError
 from kgguard.model.statements import Cypher
 from kgguard.store.database import Database
 from kgguard.store.journal import Journal
@@ -23,7 +23,6 @@ _ADVICE = {
     "missing": "Restore it, or forget it with --accept.",
     "out-of-order": "Give it a higher number, or run it anyway with --out-of-order.",
 }
-_EXPLAIN = "EXPLAIN "
 
 
 @dataclass(frozen=True)
@@ -78,16 +77,5 @@ def check_file(file: MigrationFile, database: Database | None = None) -> None:
     if file.is_python:
         return check_python(file)
     for statement in parse(file.source):
-        if database and isinstance(statement, Cypher) and not statement.text.upper().startswith(("EXPLAIN", "PROFILE")):
+        if database and isinstance(statement, Cypher):
             check_cypher(statement, database)
-
-
-def check_cypher(statement: Cypher, database: Database) -> None:
-    """Any error but one of syntax may be gone by the time that it runs."""
-    with placed(statement):
-        try:
-            database.run(_EXPLAIN + statement.text)
-        except CypherError as error:
-            error.offset = max(error.offset - len(_EXPLAIN), 0)
-            if error.code == "syntax":
-                raise

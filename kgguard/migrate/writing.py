@@ -54,14 +54,14 @@ def write(
             begin_history(work)
             steps(work)
             verdict = judge(work, tolerate_all=terms.baseline)
-            _set_arrivals_apart(work)
+            set_arrivals_apart(work)
             sealed(work)
             return engine.commit(work, verdict)
 
     return engine.retrying(attempt)
 
 
-def _set_arrivals_apart(work: Work) -> None:
+def set_arrivals_apart(work: Work) -> list[NodeRecord | LinkRecord]:
     """What was written outside the guard gets a version of its own, or taking the migration back would delete it."""
     found: dict[NodeRecord | LinkRecord, Any] = {}
     for record, before, after in work.ledger.log:
@@ -69,7 +69,7 @@ def _set_arrivals_apart(work: Work) -> None:
         if before is ARRIVED and record.original is None and not (record.created or is_replaced):
             found.setdefault(record, after)
     if not found:
-        return
+        return []
     for record, state in found.items():
         record.original = state
     nodes = [NodeChange(each.id, None, each.original) for each in found if isinstance(each, NodeRecord)]
@@ -82,3 +82,4 @@ def _set_arrivals_apart(work: Work) -> None:
     )
     work.recorder.check_time()
     work.recorder.record(changes, message=ADOPTION)
+    return list(found)
