@@ -294,3 +294,15 @@ def test_options(family, driver):
         take_back(family, 3, keep=True)
     with pytest.raises(kgguard.InputError, match="no version 9"):
         take_back(family, 9)
+
+
+def test_a_superclass_that_was_given_outside_the_ledger(driver, neo4j_server):
+    kg = kgguard.connect(driver, database=neo4j_server.database, limits=kgguard.Limits(members_in_memory=3))
+    kg.run("CLASS P; UNWIND range(1, 30) AS id CREATE (:P {id: id})")
+    before = picture(kg, driver)
+    kg.run("CLASS Q; CLASS P IS Q; MATCH (a {id: 1}), (b {id: 2}) SET a.x = 1, a:Q DELETE b")
+    after = picture(kg, driver)
+    for version, expected in ((2, before), (3, after)):
+        take_back(kg, version)
+        assert picture(kg, driver) == expected
+    assert kg.check().ok

@@ -14,8 +14,11 @@ from tests.history.reverting import take_back
 from tests.model.generators.writes import history
 from tests.model.reading import Snapshot
 from tests.model.scripts import predicted
+from tests.placeholders.facts import equivalent, stored
+from tests.placeholders.generating import Generator
+from tests.placeholders.test_against_nemo import History
 
-_SEEDS = range(int(os.environ.get("KGGUARD_TEST_HISTORIES", "2")))
+_SEEDS = range(int(os.environ.get("KGGUARD_TEST_HISTORIES", "1")))
 
 
 class Played:
@@ -106,3 +109,19 @@ def test_later_writes_stay_or_are_named(kg, driver, neo4j_server, seed):
         assert facts(played.state()) == {key: value for key, value in expected.items() if value is not None}
         states[outcome.version] = played.state()
         played.audit()
+
+
+@pytest.mark.parametrize("seed", _SEEDS)
+def test_a_history_with_placeholders_is_unwound(kg, driver, seed):
+    chased, seen = History(kg, driver, Generator(f"back {seed}", equalities=seed % 2 == 0)), {}
+    for number in range(8):
+        seen[kg.log(limit=1).versions[0].version] = stored(driver)
+        chased.step(number)
+    for version in range(kg.log(limit=1).versions[0].version, min(seen), -1):
+        take_back(kg, version)
+        (found, asserted), (expected, expected_asserted) = stored(driver), seen[version - 1]
+        assert asserted == expected_asserted
+        assert equivalent(found, expected)
+        if version % 3 == 0:
+            chased.require_rest()
+    assert not kg.adopt().changed

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from kgguard.guard.bulk import collector_paused
 from kgguard.guard.outside import begin_history
 from kgguard.guard.reverting import native
 from kgguard.guard.reverting.blaming import Blame
@@ -19,6 +20,7 @@ from kgguard.model.results import Rejected
 from kgguard.store.journal import Journal
 
 
+@collector_paused()
 def take_back(work: Work, versions: Sequence[int], restoring: Iterable[str] = ()) -> Verdict:
     """As the first write of `work`. Raises `Prevented` if other writes are in the way, whatever the level.
 
