@@ -74,7 +74,7 @@ class Widened:
                 )
 
     def hand_over(self, delta: Delta) -> None:
-        """Once the check is done. The ledger takes each node that it has changed as it was before it was widened."""
+        """Before a report. The ledger takes each node that it has changed as it was before it was widened."""
         logged = dict.fromkeys(entry[0] for entry in self._ledger.log) if self._bits or self._earlier else ()
         groups = []
         for node in (each for each in logged if isinstance(each, NodeRecord)):

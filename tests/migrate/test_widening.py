@@ -25,6 +25,8 @@ CASES = {
     "written after": ("", "CLASS A IS B; MATCH (b:B) WHERE b.n < 3 SET b.n = -b.n; MATCH (b:B {n: 7}) DETACH DELETE b"),
     "linked after": ("", "CLASS A IS B; MATCH (a:A {n: 1}), (b:A {n: 2}) CREATE (a)-[:R]->(b)"),
     "asserted and lost after": ("", "CLASS A IS B; MATCH (a:A {n: 1}) SET a:B; MATCH (a:A {n: 2}) REMOVE a:A"),
+    "renamed after": ("", "CLASS A IS B; RENAME CLASS B TO C; RENAME PROPERTY A.born TO since"),
+    "renamed before": ("", "RENAME CLASS Other TO Another; RENAME CLASS B TO C; CLASS A IS C"),
     "dropped again": ("", "CLASS A IS B; CREATE (:Other {n: 20}); DROP CLASS A IS B"),
     "on a class that goes": ("", "DROP CLASS Sub IS A; CLASS A IS B"),
     "removed while it follows": ("", "CLASS A IS B; MATCH (a:A {n: 1}) REMOVE a:B"),

@@ -72,6 +72,7 @@ def _placeholders(ledger: Ledger, old: Schema, new: Schema) -> None:
 def _effects(work: Work, moves: Moves) -> None:
     """A fact that only has a new name is no side effect."""
     effects, whole = work.effects, work.whole.update()
+    work.widened.hand_over(whole)
     members = (node for node in whole.losing(moves.old) if "CLASS" in moves.kinds and node.has(moves.new))
     effects.renamed = {
         *map(moves.fact, effects.renamed),
