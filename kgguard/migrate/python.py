@@ -1,7 +1,9 @@
 """Migrations in Python: a file with a function `up(tx)`."""
 
 import ast
+import importlib
 import inspect
+import os
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -137,11 +139,13 @@ def run_python(work: Work, file: MigrationFile) -> list[str]:
 
 @contextmanager
 def _module(file: MigrationFile) -> Iterator[ModuleType]:
-    """It can import the modules beside it. No bytecode is left in the folder."""
+    """It can import the modules beside it. Those are forgotten afterwards, and leave no bytecode in the folder."""
     module, folder = ModuleType(f"kgguard_migration_{file.checksum[:16]}"), str(file.path.resolve().parent)
     module.__file__ = str(file.path)
     sys.modules[module.__name__], wrote_none = module, sys.dont_write_bytecode
+    known = set(sys.modules)
     sys.path.append(folder)
+    importlib.invalidate_caches()
     sys.dont_write_bytecode = True
     try:
         yield module
@@ -149,6 +153,9 @@ def _module(file: MigrationFile) -> Iterator[ModuleType]:
         sys.dont_write_bytecode = wrote_none
         sys.path.remove(folder)
         sys.modules.pop(module.__name__, None)
+        for name in set(sys.modules) - known:
+            if name.startswith("_") and str(getattr(sys.modules[name], "__file__", "")).startswith(folder + os.sep):
+                del sys.modules[name]
 
 
 @contextmanager

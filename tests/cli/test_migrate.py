@@ -58,3 +58,11 @@ def test_new_needs_no_database(offline, folder):
 )
 def test_bad_usage_starts_no_server(offline, folder, arguments):
     assert (offline("migrate", *arguments).code, Path(".kgguard").exists()) == (2, False)
+
+
+def test_what_python_prints_stays_out_of_the_json(cli, folder):
+    for name in ("V3__loud.py", "beforeFirstUse.py"):
+        (folder / name).write_text("def up(tx):\n    print('hello')")
+    for mode in (["--status"], ["--validate"], []):
+        ran = cli("migrate", *mode, "--json")
+        assert (ran.json["ok"], "hello" in ran.err) == (True, True)

@@ -1,6 +1,7 @@
 import pytest
 
 import kgguard
+from tests.migrate.folders import write_files
 
 WORKS = """
 from dataclasses import dataclass
@@ -61,3 +62,11 @@ def test_a_failure_names_its_line_and_leaves_nothing(kg, files, ask, rest, said,
         kg.migrate(files({"V1__a.py": f"def up(tx):\n    tx.run('CREATE (:A)')\n{rest}\n"}))
     assert (failed.value.at.source.name.endswith("V1__a.py"), failed.value.at.line) == (True, line)
     assert ask("MATCH (n:A|_KgMigration) RETURN n") == []
+
+
+def test_each_folder_has_its_own_modules(kg, tmp_path, ask):
+    for number in (1, 2):
+        text = "from _own import N\ndef up(tx):\n    tx.run('CREATE (:A {n: $n})', n=N)"
+        kg.migrate(write_files(tmp_path / str(number), {"V1__a.py": text, "_own.py": f"N = {number}"}))
+        assert ask("MATCH (a:A) RETURN a.n") == [number]
+        kg.undo_migration()

@@ -1,5 +1,7 @@
 """`migrate`, with its modes."""
 
+import sys
+from contextlib import nullcontext, redirect_stdout
 from dataclasses import dataclass, fields, replace
 from typing import Annotated
 
@@ -61,20 +63,24 @@ def migrate(
     if not mode.undo:
         # A mistake in the files need not wait for a server to start.
         read_folder(folder, with_foreign=True)
+    # What a migration or a callback in Python prints must stay out of the one JSON document.
+    aside = redirect_stdout(sys.stderr) if screen.json else nullcontext()
     with target.connect(screen, writing) as kg:
         if mode.undo:
             with screen.busy("Taking it back"):
                 undone = kg.undo_migration(**writing.options)
             screen.result(undone, render.undone_lines(undone))
         elif mode.validate:
-            found = kg.validate_migrations(folder)
+            with aside:
+                found = kg.validate_migrations(folder)
             screen.result(found, render.validation_lines(found))
             return int(not found.ok)
         elif chosen:
-            found = kg.accept_migrations(folder) if mode.accept else kg.migration_status(folder)
+            with aside:
+                found = kg.accept_migrations(folder) if mode.accept else kg.migration_status(folder)
             screen.result(found, render.status_lines(found))
         else:
-            with screen.progress("Migrating") as progress:
+            with aside, screen.progress("Migrating") as progress:
                 migrated = kg.migrate(folder, to=to, out_of_order=out_of_order, progress=progress, **writing.options)
             screen.result(migrated, render.migrated_lines(migrated))
     return 0
