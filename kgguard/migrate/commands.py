@@ -9,7 +9,8 @@ from kgguard.guard.capture import run_command
 from kgguard.guard.capture.errors import explain
 from kgguard.guard.engine import Engine
 from kgguard.guard.statements import placed
-from kgguard.language.lexer import tokenize
+from kgguard.language.lexer import Kind, tokenize
+from kgguard.language.print_formulas import name
 from kgguard.migrate.steps import Command
 from kgguard.migrate.tracking import Tracker
 from kgguard.model.errors import CypherError, Error, InputError, suggest
@@ -27,6 +28,15 @@ def check_syntax(database: Database, commands: Iterable[Command]) -> None:
             explain(database, command.statement.text)
 
 
+def without_passwords(text: str) -> str:
+    tokens = tokenize(Source("", text))
+    start = next((at for at, token in enumerate(tokens) if token.word == "PASSWORD"), len(tokens))
+    for before, token in reversed(list(pairwise(tokens[start:]))):
+        if token.kind is Kind.STRING and before.word in ("PASSWORD", "FROM", "TO"):
+            text = f"{text[: token.start]}'******'{text[token.end :]}"
+    return text
+
+
 @dataclass(frozen=True)
 class Commands:
     engine: Engine
@@ -40,11 +50,10 @@ class Commands:
         """The record learns which indexes and constraints each made or dropped."""
         database = self.engine.database
         for mark, statement in commands:
-            tracker.save(command=statement.text, found=user_indexes.listed(database))
+            tracker.save(command=without_passwords(statement.text), found=user_indexes.listed(database))
             self._run(statement, is_repeat=is_repeat)
+            self._await(statement, tracker)
             self.settle(tracker, done=[mark])
-            with placed(statement):
-                user_indexes.await_online(database, tracker.record.created)
 
     def settle(self, tracker: Tracker, done: Sequence[str] = ()) -> None:
         """Notes what the last command did, even if its runner did not live to see it."""
@@ -71,6 +80,22 @@ class Commands:
     def create(self, indexes: Indexes) -> None:
         self.run(map(Cypher, indexes.values()))
         user_indexes.await_online(self.engine.database, indexes)
+
+    def _await(self, statement: Cypher, tracker: Tracker) -> None:
+        """An index that could not be built is dropped, so that its command runs again when the data is mended."""
+        database, record = self.engine.database, tracker.record
+        for index in user_indexes.not_online(database):
+            key = f"INDEX {name(index)}"
+            if key in record.found and key not in record.created:
+                continue
+            try:
+                user_indexes.await_one(database, index)
+            except Error as error:
+                if (failure := user_indexes.failure_of(database, index)) is None:
+                    raise
+                self.run([Cypher(f"DROP {key} IF EXISTS")])
+                message = f"Neo4j could not build the index {name(index)}: {failure}"
+                raise InputError("cypher", message, at=statement.at) from error
 
     def _run(self, statement: Cypher, *, is_repeat: bool) -> None:
         engine, database, named = self.engine, self.engine.database, _names(statement.text)

@@ -8,7 +8,7 @@ from kgguard.guard.adoption import Progress
 from kgguard.guard.statements import run_statements
 from kgguard.guard.work import Work
 from kgguard.migrate.batches import Batches, signature
-from kgguard.migrate.commands import Commands, check_syntax
+from kgguard.migrate.commands import Commands, check_syntax, without_passwords
 from kgguard.migrate.files import MigrationFile
 from kgguard.migrate.python import run_python
 from kgguard.migrate.steps import UP, Command, Part, Steps, mark_of, marked, steps_of
@@ -39,6 +39,7 @@ def run_part(work: Work, file: MigrationFile, part: Part) -> list[str]:
 
 def abandon(tracker: Tracker, commands: Commands) -> None:
     """Takes back all that a migration without versions did, and its record."""
+    tracker.verify(tracker.engine.database.run)
     commands.settle(tracker)
     commands.drop(tracker.record.created)
     commands.create(tracker.record.dropped)
@@ -73,8 +74,9 @@ class Execution:
         """Adds Neo4j's commands to `ran`. A migration that fails before its first version leaves nothing."""
         try:
             yield from self._run(ran)
-        except (Error, KeyboardInterrupt):
-            if not self.tracker.record.versions:
+        except (Error, KeyboardInterrupt) as error:
+            is_uncertain = not isinstance(error, Error) or error.code == "unknown-outcome"
+            if not self.tracker.record.versions and not (is_uncertain and self.tracker.is_committing):
                 with suppress(Error, Overtaken):
                     abandon(self.tracker, self.commands)
             raise
@@ -120,4 +122,4 @@ class Execution:
 
     def _track(self, commands: list[Command], ran: list[str]) -> None:
         self.commands.track(commands, self.tracker, is_repeat=self.is_resumed)
-        ran += (command.statement.text for command in commands)
+        ran += (without_passwords(command.statement.text) for command in commands)

@@ -1,5 +1,6 @@
 """`migrate --dry-run`: all that is pending, in one transaction that is rolled back. Each is judged by itself."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from kgguard.guard.verdict import Verdict, judge
 from kgguard.guard.work import Work
 from kgguard.migrate.callbacks import due_callbacks
 from kgguard.migrate.choosing import Choice
-from kgguard.migrate.commands import check_syntax
+from kgguard.migrate.commands import check_syntax, without_passwords
 from kgguard.migrate.execution import require_continuation, run_part
 from kgguard.migrate.files import Folder, MigrationFile
 from kgguard.migrate.impact import Impact, assess, with_proofs
@@ -23,10 +24,12 @@ from kgguard.migrate.standing import Entry
 from kgguard.migrate.steps import Part, steps_of
 from kgguard.migrate.survey import Survey, target_of
 from kgguard.migrate.tracking import foreign_entries
+from kgguard.migrate.uniqueness import require_possible
 from kgguard.migrate.writing import Terms, set_arrivals_apart
 from kgguard.model.errors import CypherError, InputError
 from kgguard.model.results import LISTED, Outcome, Rejected
 from kgguard.model.source import Position
+from kgguard.model.statements import Cypher
 from kgguard.store.journal import Journal
 from kgguard.store.migrations import MigrationRecord
 
@@ -112,12 +115,12 @@ class _Rehearsal:
             if record:
                 require_continuation(file, record, steps)
             check_syntax(database, (*steps.before, *steps.after))
-            self._commands += (command.statement.text for command in steps.before)
+            self._withhold(command.statement for command in steps.before)
             for part in steps.parts:
                 if part.batched:
                     self._notes += {(_AGAIN if record else _AT_ONCE).format(file.name)}.difference(self._notes)
                 self._transaction(file, part)
-            self._commands += (command.statement.text for command in steps.after)
+            self._withhold(command.statement for command in steps.after)
         except Rejected as refusal:
             refusal.hint = " ".join(filter(None, (f"Dry run: {file.name} would not be accepted.", refusal.hint)))
             raise
@@ -139,13 +142,19 @@ class _Rehearsal:
                 self._start_afresh()
         work.recorder.permissions.require_level(terms.options.level)
         work.recorder.options = terms.options
-        self._commands += run_part(work, file, part)
+        deferred = run_part(work, file, part)
         self._verdicts.append(verdict := judge(work, tolerate_all=terms.baseline))
         self._originals |= dict.fromkeys(set_arrivals_apart(work))
         self._outcomes.append(finish(work, verdict, LISTED))
         work.recorder.head, work.recorder.versions = head, []
         self._start_afresh()
         work.follow(verdict.baseline)
+        self._withhold(map(Cypher, deferred))
+
+    def _withhold(self, commands: Iterable[Cypher]) -> None:
+        for command in commands:
+            require_possible(self.work, command)
+            self._commands.append(without_passwords(command.text))
 
     def _start_afresh(self) -> None:
         for record, _, _ in self.work.ledger.log:

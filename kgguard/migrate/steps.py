@@ -1,5 +1,6 @@
 """Sorts a file's statements into Neo4j's own commands, and the guarded transactions between them."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -20,6 +21,7 @@ from kgguard.store.database import Database
 
 UP = "up"
 """The mark of a Python file's function."""
+_AWAITING = re.compile(r"CALL DB \. AWAITINDEX(ES)?( \(( ,)? \))?")
 
 
 class Command(NamedTuple):
@@ -61,7 +63,7 @@ def steps_of(file: MigrationFile, database: Database, held: Collection[str], don
             continue
         if isinstance(statement, Cypher) and (batched := in_batches(statement, file.directives.batch, database)):
             sorted_out.append(Part([mark], [batched.at_once], batched))
-        elif command := as_command(statement, database, held):
+        elif command := _awaiting(statement) or as_command(statement, database, held):
             sorted_out.append(Command(mark, command))
         else:
             sorted_out.append(Part([mark], [statement]))
@@ -85,6 +87,15 @@ def as_command(statement: Statement, database: Database, held: Collection[str]) 
         return None
     with placed(statement):
         return statement if classify(statement.text, database) is StatementKind.SCHEMA else None
+
+
+def _awaiting(statement: Statement) -> Cypher | None:
+    """A call that waits for indexes goes with the commands that make them."""
+    if not isinstance(statement, Cypher) or "awaitIndex" not in statement.text:
+        return None
+    tokens = tokenize(Source("", statement.text))
+    words = " ".join(token.word for token in tokens if token.word)
+    return statement if _AWAITING.fullmatch(words) else None
 
 
 def _waits(command: Command, waiting: Sequence[Command]) -> bool:

@@ -36,11 +36,15 @@ def take_over(engine: Engine, survey: Survey) -> list[Entry]:
 
 
 class Tracker:
-    """`stored` is the record that the database must hold, and `record` the one to go on from."""
+    """`stored` is the record that the database must hold, and `record` the one to go on from.
+
+    While it `is_committing`, the database may already hold the next.
+    """
 
     def __init__(self, engine: Engine, record: MigrationRecord, stored: MigrationRecord | None) -> None:
         self.engine = engine
         self.record = record
+        self.is_committing = False
         self._stored = stored
 
     def save(self, **fields: Any) -> None:
@@ -60,6 +64,7 @@ class Tracker:
 
         def recorded(work: Work) -> None:
             nonlocal record
+            self.is_committing = False
             self.verify(work.transaction.run)
             record = replace(self.record, **steps(work))
 
@@ -70,6 +75,7 @@ class Tracker:
             versions = [*record.versions, recorder.head.version + 1]
             record = replace(record, versions=versions, time=recorder.head.now, author=recorder.author)
             write_record(work.transaction.run, record)
+            self.is_committing = True
 
         outcome = write(self.engine, terms, recorded, sealed)
         self.committed(record)
@@ -77,6 +83,7 @@ class Tracker:
 
     def committed(self, record: MigrationRecord) -> None:
         self.record = self._stored = record
+        self.is_committing = False
 
     def verify(self, run: Run) -> None:
         if read_record(run, self.record.rank) != self._stored:

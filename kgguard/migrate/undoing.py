@@ -42,7 +42,9 @@ def _undo(tracker: Tracker, commands: Commands, options: WriteOptions) -> Undone
         outcome = _take_back(tracker, options)
     except (Error, KeyboardInterrupt) as error:
         if record.created and getattr(error, "code", "") != "unknown-outcome":
-            with suppress(Error):
+            with suppress(Error, Overtaken):
+                # An interrupt may have come just after the commit.
+                tracker.verify(tracker.engine.database.run)
                 commands.create(record.created)
                 tracker.save(undoing=False)
         raise

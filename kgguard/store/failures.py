@@ -9,6 +9,7 @@ from neo4j import exceptions
 from kgguard.model.errors import CypherError, Error, InputError, Interrupted, Unavailable, suggest
 
 _ENVIRONMENT = ("Neo.ClientError.Security.", "Neo.ClientError.Database.", "Neo.DatabaseError.")
+_OF_THE_STATEMENT = ("Neo.DatabaseError.Statement.", "Neo.DatabaseError.Schema.ConstraintCreationFailed")
 _READ_ONLY = (
     "Neo.ClientError.General.WriteOnReadOnlyAccessDatabase",
     "Neo.ClientError.General.ForbiddenOnReadOnlyDatabase",
@@ -51,7 +52,7 @@ def _translate(failure: exceptions.Neo4jError | exceptions.DriverError, statemen
         return Interrupted("interrupted", message)
     if code.endswith(_ENDED):
         return Unavailable("terminated", "Neo4j ended the transaction: it ran out of time, or was terminated.")
-    if code.startswith(_ENVIRONMENT) and not code.startswith("Neo.DatabaseError.Statement."):
+    if code.startswith(_ENVIRONMENT) and not code.startswith(_OF_THE_STATEMENT):
         return Unavailable("server-failure", message)
     return _statement_error(code, message, statement)
 

@@ -26,9 +26,25 @@ def lookup_names(database: Database) -> set[str]:
 
 def await_online(database: Database, among: Indexes) -> None:
     """Raises if Neo4j could not build one."""
-    for (index,) in database.run("SHOW INDEXES YIELD name, state WHERE state <> 'ONLINE' RETURN name").rows:
+    for index in not_online(database):
         if f"INDEX {name(index)}" in among:
-            database.run("CYPHER 5 CALL db.awaitIndex($index, $seconds)", {"index": index, "seconds": _WAIT_SECONDS})
+            await_one(database, index)
+
+
+def not_online(database: Database) -> list[str]:
+    text = f"SHOW INDEXES YIELD name, state WHERE state <> 'ONLINE' AND {_USERS} RETURN name"
+    return [row[0] for row in database.run(text).rows]
+
+
+def await_one(database: Database, index: str) -> None:
+    database.run("CYPHER 5 CALL db.awaitIndex($index, $seconds)", {"index": index, "seconds": _WAIT_SECONDS})
+
+
+def failure_of(database: Database, index: str) -> str | None:
+    """Why Neo4j could not build it, without Java's trace."""
+    text = "SHOW INDEXES YIELD name, state, failureMessage WHERE name = $index AND state = 'FAILED'"
+    rows = database.run(text, {"index": index}).rows
+    return rows[0][2].strip().partition("\n")[0].rpartition("Exception: ")[2] if rows else None
 
 
 def is_already_there(error: CypherError) -> bool:

@@ -1,8 +1,11 @@
 """Neo4j's own schema commands run in phases around the transaction."""
 
+from contextlib import nullcontext
+
 import pytest
 
 import kgguard
+from kgguard.guard.engine import Engine
 
 UNIQUE = "CREATE CONSTRAINT one FOR (a:A) REQUIRE a.n IS UNIQUE"
 INDEX = "CREATE INDEX by_m FOR (a:A) ON a.m"
@@ -77,3 +80,61 @@ def test_a_lookup_index_does_not_wait_for_the_runner_itself(kg, files, ask):
     finally:
         ask(f"CREATE LOOKUP INDEX {name} IF NOT EXISTS FOR (n) ON EACH labels(n)")
         ask("CALL db.awaitIndexes()")
+
+
+def test_a_call_that_waits_for_an_index_goes_with_its_command(kg, files, indexes):
+    folder = files({"V1__a.cypher": f"CREATE (:A); {UNIQUE}; CALL db.awaitIndex('one', 60); CALL db.awaitIndexes()"})
+    assert kg.migrate(folder, dry_run=True).migrations[0].commands == kg.migrate(folder).migrations[0].commands
+    assert indexes() == ["one"]
+
+
+def test_an_index_that_cannot_be_built_is_not_taken_for_done(kg, files, ask, indexes):
+    folder = files({"V1__a.cypher": f"CREATE (:A {{m: '{'x' * 10_000}'}});\n{INDEX}"})
+    for _ in range(2):
+        with pytest.raises(kgguard.InputError, match="could not build the index by_m: Property value") as failed:
+            kg.migrate(folder)
+        assert (failed.value.at.line, indexes()) == (2, [])
+    kg.run("MATCH (a:A) SET a.m = 'x'")
+    assert kg.migrate(folder).migrations[0].resumed
+    assert ask("SHOW INDEXES YIELD name, state WHERE name = 'by_m' RETURN state") == ["ONLINE"]
+
+
+@pytest.mark.parametrize(
+    ("demand", "said"),
+    [
+        ("(a:A) REQUIRE a.n IS UNIQUE", "2 nodes have n = 1"),
+        ("(a:A) REQUIRE (a.n, a.`is`) IS UNIQUE", None),
+        ("(a:A) REQUIRE a.absent IS UNIQUE", None),
+        ("()-[r:R]-() REQUIRE r.n IS UNIQUE", None),
+        ("()-[r:R]-() REQUIRE (r.m) IS RELATIONSHIP UNIQUE", "2 relationships have m = 'x'"),
+    ],
+)
+def test_a_dry_run_foresees_whether_values_are_unique(kg, files, demand, said):
+    data = "CREATE (a:A {n: 1, is: 1})-[:R {n: 1, m: 'x'}]->(:A {n: 1, is: 2})-[:R {n: 2, m: 'x'}]->(a)"
+    folder = files({"V1__a.cypher": f"{data}; CREATE CONSTRAINT one FOR {demand}"})
+    for dry_run, words in ((True, said), (False, "Unable to create")):
+        with pytest.raises(kgguard.InputError, match=words) if said else nullcontext():
+            assert kg.migrate(folder, dry_run=dry_run).migrations
+
+
+def test_a_password_is_not_reported(kg, files):
+    folder = files({"V1__a.cypher": "CREATE USER passing IF NOT EXISTS SET PASSWORD 'not-for-logs'; DROP USER passing"})
+    for dry_run in (True, False):
+        (ran,) = kg.migrate(folder, dry_run=dry_run).migrations
+        assert ran.commands == ["CREATE USER passing IF NOT EXISTS SET PASSWORD '******'", "DROP USER passing"]
+
+
+@pytest.mark.parametrize("landed", [False, True])
+def test_an_interrupt_at_the_commit_does_not_take_the_index_away(kg, files, ask, indexes, monkeypatch, landed):
+    folder, commit = files({"V1__a.cypher": f"{INDEX}; CREATE (:A)"}), Engine.commit
+
+    def interrupted(*arguments):
+        if landed:
+            commit(*arguments)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Engine, "commit", interrupted)
+        kg.migrate(folder)
+    assert len(kg.migrate(folder).migrations) == (not landed)
+    assert (indexes(), ask("MATCH (a:A) RETURN count(a)")) == (["by_m"], [1])
