@@ -50,6 +50,7 @@ class Tracker:
     def save(self, **fields: Any) -> None:
         run, record = self.engine.database.run, replace(self.record, **fields)
         self.verify(run)
+        self.is_committing = True
         write_record(run, record)
         self.committed(record)
 

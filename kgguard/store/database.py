@@ -1,5 +1,6 @@
 """Running statements on one Neo4j database."""
 
+import asyncio
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -33,7 +34,7 @@ class Transaction:
         self._session = session
         self._transaction = transaction
         self.bookmarks: neo4j.Bookmarks | None = None
-        self.is_adrift = self.has_failed = False
+        self.is_adrift = self.has_failed = self._is_interrupted = False
 
     def run(self, text: str, parameters: Parameters | None = None) -> Answer:
         with self._watched(text), _sendable():
@@ -59,15 +60,18 @@ class Transaction:
     def close(self) -> None:
         """Rolls back unless it has committed."""
         with suppress(Error), translated():
-            self._session.close()
+            _end(self._session, is_interrupted=self._is_interrupted)
 
     @contextmanager
     def _watched(self, text: str = "") -> Iterator[None]:
         with translated(text):
             try:
                 yield
-            except (neo4j.exceptions.DriverError, KeyboardInterrupt, SystemExit):
+            except neo4j.exceptions.DriverError:
                 self.is_adrift = True
+                raise
+            except (KeyboardInterrupt, SystemExit):
+                self.is_adrift = self._is_interrupted = True
                 raise
             except neo4j.exceptions.Neo4jError:
                 self.has_failed = True
@@ -84,12 +88,12 @@ class Database:
 
     def run(self, text: str, parameters: Parameters | None = None) -> Answer:
         """One statement in a transaction of its own, on the leader."""
-        with translated(text), _sendable(), self._session(neo4j.WRITE_ACCESS, -1) as session:
+        with translated(text), _sendable(), _ending(self._session(neo4j.WRITE_ACCESS, -1)) as session:
             return _fetch(session.run(text, dict(parameters or {})))
 
     def read(self, text: str, parameters: Parameters | None = None) -> Answer:
         """One statement that Neo4j refuses if it writes."""
-        with translated(text), _sendable(), self._session(neo4j.READ_ACCESS, -1) as session:
+        with translated(text), _sendable(), _ending(self._session(neo4j.READ_ACCESS, -1)) as session:
             return _fetch(session.run(text, dict(parameters or {})))
 
     def stream(
@@ -97,7 +101,7 @@ class Database:
     ) -> Generator[Sequence[Any], None, None]:
         """Like `run`, or with `only_reads` like `read`, holding only a batch of rows at a time."""
         access = neo4j.READ_ACCESS if only_reads else neo4j.WRITE_ACCESS
-        with translated(text), _sendable(), self._session(access, batch) as session:
+        with translated(text), _sendable(), _ending(self._session(access, batch)) as session:
             yield from session.run(text, dict(parameters or {}))
 
     def begin(self, *, metadata: Mapping[str, Any] | None = None, timeout: float | None = None) -> Transaction:
@@ -106,8 +110,8 @@ class Database:
             session = self._session(neo4j.WRITE_ACCESS, 2000)
             try:
                 return Transaction(self, session, session.begin_transaction(dict(metadata or {}), timeout))
-            except BaseException:
-                session.close()
+            except BaseException as error:
+                _end(session, is_interrupted=not isinstance(error, Exception))
                 raise
 
     def _session(self, access: str, fetch_size: int) -> neo4j.Session:
@@ -119,6 +123,26 @@ class Database:
             **self.session_options,
         }
         return self.driver.session(database=self.name, default_access_mode=access, fetch_size=fetch_size, **options)
+
+
+@contextmanager
+def _ending(session: neo4j.Session) -> Iterator[neo4j.Session]:
+    is_interrupted = False
+    try:
+        yield session
+    except (KeyboardInterrupt, SystemExit):
+        is_interrupted = True
+        raise
+    finally:
+        _end(session, is_interrupted=is_interrupted)
+
+
+def _end(session: neo4j.Session, *, is_interrupted: bool) -> None:
+    """Ctrl-C may have come in the middle of a message, and the driver would wait for the rest for ever.
+
+    A session that ends by a cancellation drops its connection instead.
+    """
+    session.__exit__(asyncio.CancelledError if is_interrupted else None, None, None)
 
 
 def _fetch(result: neo4j.Result) -> Answer:

@@ -28,6 +28,14 @@ def translated(statement: str = "") -> Iterator[None]:
         yield
     except (exceptions.Neo4jError, exceptions.DriverError) as failure:
         raise _translate(failure, statement) from failure
+    except BufferError as failure:
+        # Ctrl-C within a read leaves the driver's buffer locked, and its clean-up then fails on that.
+        earlier = failure.__context__
+        while earlier and not isinstance(earlier, KeyboardInterrupt):
+            earlier = earlier.__context__
+        if earlier:
+            raise KeyboardInterrupt from failure
+        raise
 
 
 def _translate(failure: exceptions.Neo4jError | exceptions.DriverError, statement: str) -> Error:

@@ -50,8 +50,8 @@ class MigrationLock:
         timer = threading.Timer(_SECONDS_UNTOLD, self._notify, ["Waiting for another run of migrations to end."])
         timer.daemon = True
         self._transaction = self._database.begin(metadata={"kgguard": "migrating"}, timeout=0)
-        timer.start()
         try:
+            timer.start()
             self._transaction.run(_TAKE)
         except BaseException:
             self._release()

@@ -1,10 +1,14 @@
 import gc
 import signal
+import socket
 import threading
+from contextlib import closing
 
 import pytest
 
 import kgguard
+from kgguard.store.database import Database
+from kgguard.store.failures import translated
 from tests.reliability.truth import ask, assert_sound, guarded_transactions, one, until, until_blocked
 
 
@@ -109,3 +113,29 @@ def test_ctrl_c_ends_a_wait_at_once(kg, driver, background, held):
 def test_a_limit_that_makes_no_sense_is_refused(limits):
     with pytest.raises(kgguard.InputError, match=f"Limits.{next(iter(limits))} is"):
         kgguard.Limits(**limits)
+
+
+@pytest.mark.parametrize("way", ["run", "stream", "begin"])
+def test_ctrl_c_within_a_message_leaves_a_working_driver(driver, neo4j_server, monkeypatch, way):
+    database, receive = Database(driver, neo4j_server.database), socket.socket.recv_into
+
+    def interrupted(*arguments):
+        monkeypatch.undo()
+        receive(*arguments)
+        raise KeyboardInterrupt
+
+    with closing(database.begin()) as transaction:
+        ask = {"run": database.run, "stream": database.stream, "begin": transaction.run}[way]
+        database.run("RETURN 0")
+        monkeypatch.setattr(socket.socket, "recv_into", interrupted)
+        with pytest.raises(KeyboardInterrupt):
+            list(ask("RETURN 1"))
+    assert [database.run("RETURN $n", {"n": n}).rows[0][0] for n in (2, 3)] == [2, 3]
+
+
+def test_ctrl_c_is_not_hidden_by_the_clean_up_of_the_driver():
+    with pytest.raises(KeyboardInterrupt), translated():
+        try:
+            raise KeyboardInterrupt
+        finally:
+            raise BufferError
