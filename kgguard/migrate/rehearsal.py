@@ -35,6 +35,7 @@ from kgguard.store.migrations import MigrationRecord
 
 _AT_ONCE = "{} was tried in one transaction. When it runs, each of its batches must pass the check."
 _AGAIN = "{} has begun, and its statement in batches was tried from the start."
+_PASSED_OVER = "A dry run is one transaction, and ends here. In a real run, ON ERROR {} passes over this."
 _WITHHELD = "Neo4j's own schema commands do not run in a dry run, and this statement may depend on one."
 
 
@@ -119,7 +120,12 @@ class _Rehearsal:
             for part in steps.parts:
                 if part.batched:
                     self._notes += {(_AGAIN if record else _AT_ONCE).format(file.name)}.difference(self._notes)
-                self._transaction(file, part)
+                try:
+                    self._transaction(file, part)
+                except CypherError as error:
+                    if part.batched and part.batched.on_error != "FAIL" and error.code != "syntax":
+                        error.hint = _PASSED_OVER.format(part.batched.on_error)
+                    raise
             self._withhold(command.statement for command in steps.after)
         except Rejected as refusal:
             refusal.hint = " ".join(filter(None, (f"Dry run: {file.name} would not be accepted.", refusal.hint)))

@@ -159,3 +159,9 @@ def test_what_cannot_run_in_batches_is_refused(kg, files, ask, text, said):
     with pytest.raises(kgguard.InputError, match=said) as failed:
         kg.migrate(files({"V1__a.cypher": text}))
     assert (failed.value.at.source.name.endswith("V1__a.cypher"), picture(ask)) == (True, before)
+
+
+def test_a_dry_run_says_that_a_real_one_would_pass_over_an_error(kg, files):
+    text = "UNWIND [1, 0] AS n CALL (n) { CREATE (:A {n: 1 / n}) } IN TRANSACTIONS OF 1 ROW ON ERROR CONTINUE"
+    with pytest.raises(kgguard.CypherError, match="ON ERROR CONTINUE passes over this"):
+        kg.migrate(files({"V1__a.cypher": text}), dry_run=True)

@@ -8,7 +8,7 @@ from kgguard.model.errors import InputError
 from kgguard.store.database import Database
 from kgguard.store.drivers import Driver
 
-_IN_BATCHES = "Run the inner statement itself, or send its rows in batches, each with UNWIND $rows."
+_IN_BATCHES = "Send its rows in batches with UNWIND $rows, or write it in a migration as CALL { } IN TRANSACTIONS."
 _IMPORTING = "Use kgguard's own import, or LOAD CSV."
 _OUTSIDE = "Run it without the guard, and then `kgguard adopt`."
 _COMMITTING = {
