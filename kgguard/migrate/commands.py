@@ -8,6 +8,7 @@ from itertools import pairwise
 from kgguard.guard.capture import run_command
 from kgguard.guard.capture.errors import explain
 from kgguard.guard.engine import Engine
+from kgguard.guard.renaming.renaming import says_is_left
 from kgguard.guard.statements import placed
 from kgguard.language.lexer import Kind, tokenize
 from kgguard.language.print_formulas import name
@@ -35,6 +36,13 @@ def without_passwords(text: str) -> str:
         if token.kind is Kind.STRING and before.word in ("PASSWORD", "FROM", "TO"):
             text = f"{text[: token.start]}'******'{text[token.end :]}"
     return text
+
+
+def still_true(notes: Iterable[str], commands: Iterable[str]) -> list[str]:
+    """A RENAME warns of an index on the old name, and cannot know that the same run drops it."""
+    openings = (tokenize(Source("", command)) for command in commands)
+    dropped = [tokens[2].value for tokens in openings if tokens[0].word == "DROP"]
+    return [note for note in notes if not any(says_is_left(note, index) for index in dropped)]
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from kgguard.guard.verdict import Verdict, judge
 from kgguard.guard.work import Work
 from kgguard.migrate.callbacks import due_callbacks
 from kgguard.migrate.choosing import Choice
-from kgguard.migrate.commands import check_syntax, without_passwords
+from kgguard.migrate.commands import check_syntax, still_true, without_passwords
 from kgguard.migrate.execution import require_continuation, run_part
 from kgguard.migrate.files import Folder, MigrationFile
 from kgguard.migrate.impact import Impact, assess, with_proofs
@@ -86,8 +86,9 @@ class _Rehearsal:
             return refusal
         work.initial = initial
         whole = Outcome.of_all([Outcome(version=0, changed=bool(ran)), *self._outcomes])
+        notes = [*still_true(whole.notes, self._commands), *self._notes]
         return Migrated.model_construct(
-            **{**dict(whole), "version": survey.version, "dry_run": True, "notes": [*whole.notes, *self._notes]},
+            **{**dict(whole), "version": survey.version, "dry_run": True, "notes": notes},
             migrations=ran,
             skipped=list(map(Migration.of, choice.skipped)),
             taken_over=list(map(Migration.of, foreign_entries(survey))),

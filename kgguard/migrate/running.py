@@ -9,7 +9,7 @@ from kgguard.guard.engine import Engine
 from kgguard.guard.options import WriteOptions
 from kgguard.migrate.callbacks import run_callbacks
 from kgguard.migrate.choosing import Choice
-from kgguard.migrate.commands import Commands
+from kgguard.migrate.commands import Commands, still_true
 from kgguard.migrate.execution import Execution, new_record
 from kgguard.migrate.files import Folder, MigrationFile
 from kgguard.migrate.preconditions import Checker
@@ -52,7 +52,7 @@ class Runner:
                 raise
             self._call_back("afterMigrate", commands)
             version = Journal(engine.database.run).head().version
-        notes = list(self._outcome.notes)
+        notes = still_true(self._outcome.notes, (command for each in self._ran for command in each.commands))
         if self.options.tag is not None and not self._ran:
             notes.append(f"No migration ran, so there is no new version to tag {self.options.tag}.")
         return Migrated.model_construct(

@@ -142,7 +142,7 @@ def _end(session: neo4j.Session, *, is_interrupted: bool) -> None:
 
     A session that ends by a cancellation drops its connection instead.
     """
-    session.__exit__(asyncio.CancelledError if is_interrupted else None, None, None)
+    session.__exit__(asyncio.CancelledError if is_interrupted else None, None, None)  # type: ignore[no-untyped-call]
 
 
 def _fetch(result: neo4j.Result) -> Answer:

@@ -138,3 +138,11 @@ def test_an_interrupt_at_the_commit_does_not_take_the_index_away(kg, files, ask,
         kg.migrate(folder)
     assert len(kg.migrate(folder).migrations) == (not landed)
     assert (indexes(), ask("MATCH (a:A) RETURN count(a)")) == (["by_m"], [1])
+
+
+def test_a_rename_warns_only_of_the_indexes_that_stay(kg, files):
+    kg.migrate(files({"V1__a.kg": f"CLASS A; {INDEX}; {UNIQUE}"}))
+    folder = files({"V2__b.kg": "RENAME CLASS A TO B; DROP INDEX by_m"})
+    for dry_run in (True, False):
+        (note,) = kg.migrate(folder, dry_run=dry_run).notes
+        assert "one is still on A" in note

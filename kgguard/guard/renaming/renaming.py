@@ -14,6 +14,10 @@ from kgguard.model.statements import Rename
 _LEFT = "Neo4j's own index or constraint {} is still on {}. Drop it, and create it for the new name."
 
 
+def says_is_left(note: str, index: str) -> bool:
+    return note.startswith(_LEFT.rpartition("{}")[0].format(name(index)))
+
+
 def run_rename(work: Work, rename: Rename) -> None:
     # Even at the level exact: the members of a class are found by its label.
     work.settle()
