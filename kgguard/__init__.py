@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from kgguard.compiler.listing import Compiled
     from kgguard.connection import Connection, connect
     from kgguard.guard.exporting.results import Exported
+    from kgguard.guard.reverting import Prevented
     from kgguard.guard.transaction import Transaction
     from kgguard.history import Diff, Finding, Findings, Log
     from kgguard.migrate.generating import NewMigration, new_migration
@@ -50,6 +51,7 @@ __all__ = [
     "Node",
     "Outcome",
     "Path",
+    "Prevented",
     "Proofs",
     "Rejected",
     "Repair",
@@ -74,6 +76,7 @@ _MODULES = {
     "compiler.listing": ("Compiled",),
     "connection": ("Connection", "connect"),
     "guard.exporting.results": ("Exported",),
+    "guard.reverting": ("Prevented",),
     "guard.transaction": ("Transaction",),
     "history": ("Diff", "Finding", "Findings", "Log"),
     "migrate.generating": ("NewMigration", "new_migration"),

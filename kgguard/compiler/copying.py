@@ -4,7 +4,7 @@ from kgguard.compiler import tree as t
 from kgguard.model import formulas as f
 from kgguard.model import rules as r
 from kgguard.model.formulas import Direction
-from kgguard.model.reserved import GUARDED, ID, INFERRED
+from kgguard.model.reserved import GUARDED, ID, INFERENCE_MARK, INFERRED
 from kgguard.model.schema import Schema
 
 _NOTHING = t.listed(())
@@ -58,8 +58,12 @@ def merge_into(action: r.MergeInto, made: str, stated: str) -> list[t.Clause]:
 
 def _asserted_labels(variable: str) -> f.Expression:
     others = f.Binary("+", t.call("coalesce", t.key(variable, INFERRED), _NOTHING), t.strings([GUARDED]))
-    asserted = f.Unary("NOT", f.Binary("IN", f.Variable("_kg_label"), others))
-    return f.Iteration("list", "_kg_label", t.call("labels", variable), asserted)
+    label, labels = f.Variable("_kg_label"), t.call("labels", variable)
+    is_marked = f.Binary("IN", f.Binary("+", f.Literal(INFERENCE_MARK), label), labels)
+    left = f.Junction(
+        "OR", (f.Binary("IN", label, others), f.Binary("STARTS WITH", label, f.Literal(INFERENCE_MARK)), is_marked)
+    )
+    return f.Iteration("list", "_kg_label", labels, f.Unary("NOT", left))
 
 
 def _unmarked(variable: str) -> tuple[r.Item, ...]:

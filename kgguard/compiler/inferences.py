@@ -12,7 +12,7 @@ from kgguard.model import formulas as f
 from kgguard.model.derivations import Deduction, Derivation, Implication, Predicate, Stratum
 from kgguard.model.needs import own_keys
 from kgguard.model.reads import Reads, reads_of
-from kgguard.model.reserved import INFERRED
+from kgguard.model.reserved import INFERRED, inference_mark
 
 _SUBJECTS = ("_kg_start", "_kg_end")
 
@@ -125,7 +125,8 @@ def _inferred(predicate: Predicate, condition: f.Expression | None) -> list[t.Cl
     names = _SUBJECTS[: 1 if predicate.kind == "label" else 2]
     flagged: f.Expression = t.key("_kg_link", INFERRED)
     if predicate.kind == "label":
-        flagged = f.Binary("IN", f.Literal(predicate.name), t.key(names[0], INFERRED))
+        listed = f.Binary("IN", f.Literal(predicate.name), t.key(names[0], INFERRED))
+        flagged = f.Junction("OR", (f.HasLabels(f.Variable(names[0]), f.Label(inference_mark(predicate.name))), listed))
     found = t.matching(_fact(predicate, names, "_kg_link"), flagged)
     return [found, t.With(names, distinct=True, where=condition), _return_nodes(names)]
 

@@ -33,16 +33,23 @@ class Closure:
         self.stopped: list[str] = []
 
     def close(
-        self, delta: Delta, *, stated: Collection[LinkRecord] = (), anew: Collection[Predicate] = (), deny: bool = True
+        self,
+        delta: Delta,
+        *,
+        stated: Collection[LinkRecord] = (),
+        anew: Collection[Predicate] = (),
+        growing: Collection[Predicate] = (),
+        deny: bool = True,
     ) -> None:
         """The predicates in `anew` are worked out over the whole graph, since the delta does not tell all about them.
 
+        Those that are also `growing` have only gained derivations, so no fact of theirs is in doubt for that.
         With `deny`, removing a fact that still follows is noted as a violation. Without, the fact is just put back.
         """
         while True:
             Pairs(self._program, self._ledger, self._effects, delta.update(), set(stated)).reconcile()
             covered = set(delta.update().arrivals)
-            self._pass(delta, anew, deny)
+            self._pass(delta, anew, growing, deny)
             # Reading may have brought in outside writes, which the strata that were done by then have not seen.
             if not (late := delta.update().arrivals - covered):
                 break
@@ -53,12 +60,14 @@ class Closure:
         for fact in [fact for fact in denied if not self._facts.is_inferred(fact)]:
             del denied[fact]
 
-    def _pass(self, delta: Delta, anew: Collection[Predicate], deny: bool) -> None:
+    def _pass(self, delta: Delta, anew: Collection[Predicate], growing: Collection[Predicate], deny: bool) -> None:
         program, stratum_of = self._program, self._program.stratum_of
         removed = [fact for fact in _removed(delta) if fact[0] in stratum_of and not self._facts.holds(fact)]
         if anew:
             self._deriver = replace(self._deriver, presence=Presence(self._ledger, len(anew)))
-        context = Context(self._deriver, self._effects, self._most_rounds, deny, set(removed) if deny else set())
+        context = Context(
+            self._deriver, self._effects, self._most_rounds, deny, set(removed) if deny else set(), growing
+        )
         unsure, claimed = sort_out(context, delta, everywhere=bool(anew))
         unproved = [*claimed, *_claimed(delta.update()), *self._underived(anew)]
         context.withdraw(

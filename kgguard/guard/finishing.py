@@ -11,7 +11,7 @@ from kgguard.language.parse import require_readable
 from kgguard.model.results import Outcome, Summary
 from kgguard.store.baseline import pack_tolerated, write_tolerated
 from kgguard.store.head import head_properties
-from kgguard.store.journal import Journal, add_parts, tally, write_places
+from kgguard.store.journal import Journal, add_widened, tally, write_places
 
 
 def finish(work: Work, verdict: Verdict, listed: int) -> Outcome:
@@ -21,7 +21,7 @@ def finish(work: Work, verdict: Verdict, listed: int) -> Outcome:
     changes, widened = changes_of(work.ledger), work.widened.counts()[0]
     declared, dropped = work.current.missing_from(work.initial), work.initial.missing_from(work.current)
     schema_changed = bool(declared or dropped) or work.current.ontology != work.initial.ontology
-    changed = bool(changes.nodes or changes.links or schema_changed or recorder.insists or work.widened.parts)
+    changed = bool(changes.nodes or changes.links or schema_changed or recorder.insists or widened)
     for text in declared:
         require_readable(text)
     if changed:
@@ -29,8 +29,8 @@ def finish(work: Work, verdict: Verdict, listed: int) -> Outcome:
         recorder.check_tag(Journal(run))
         schema = work.current.record() if schema_changed else None
         recorder.record(changes, message=options.message, tag=options.tag, schema=schema)
-        if work.widened.parts:
-            add_parts(recorder.versions[-1], work.widened.parts, widened, work.widened.bounds)
+        if widened:
+            add_widened(recorder.versions[-1], work.widened.bits, widened)
         if verdict.baseline is not work.initial_baseline and (
             settled := {*work.initial_baseline.entries} - {*verdict.baseline.entries}
         ):

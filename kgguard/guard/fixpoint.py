@@ -27,6 +27,7 @@ class Context:
     most_rounds: int
     deny: bool
     removed: set[Fact] = field(default_factory=set)
+    growing: Collection[Predicate] = ()
 
     def withdraw(self, doubted: Reasoned) -> None:
         self.effects.withdrawn |= doubted
@@ -47,7 +48,8 @@ class Fixpoint:
 
     def _rederive(self, delta: Delta, doubted: Reasoned, to_decide: Sequence[Fact], anew: Sequence[Predicate]) -> None:
         stratum, deriver = self._stratum, self._deriver
-        unproved = ((each, nodes) for each in anew for nodes in deriver.without_lasting_support(each, stratum))
+        unsure = (each for each in anew if stratum.chased or each not in self._context.growing)
+        unproved = ((each, nodes) for each in unsure for nodes in deriver.without_lasting_support(each, stratum))
         doubted |= {fact: doubted.get(fact) for fact in (*to_decide, *unproved) if self._may_go(fact)}
         undecided = dict.fromkeys((*doubted, *(fact for fact in to_decide if not self._facts.holds(fact))))
         for _ in self._rounds(doubted) if stratum.recursive or stratum.chased else ():

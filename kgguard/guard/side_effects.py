@@ -72,7 +72,7 @@ def side_effects(work: Work, listed: int) -> results.SideEffects:
     new += shown.facts(gained[:listed], lambda fact: reasons.for_adding(fact, effects, work.program))
     new += (
         results.LabelFact(label=label, node=describe.node_result(state, work.schema))
-        for label, state in work.widened.examples()[: max(listed - len(new), 0)]
+        for label, state in work.widened.examples(max(listed - len(new), 0))
     )
     old += shown.facts(lost[:listed], lambda fact: cleared.get(fact) or reasons.for_removing(fact, effects))
     return results.SideEffects(

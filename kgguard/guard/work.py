@@ -59,8 +59,9 @@ class Work:
         self._unsettled = self.ledger.watch()
         self._stated: list[LinkRecord] = []
         self._anew: set[Predicate] = set()
-        self._widening: set[str] = set()
-        self.widened = Widened(self.ledger, None if recorder.options.dry_run else recorder.writer)
+        self._growing: set[Predicate] = set()
+        self._widening: dict[str, set[str]] = {}
+        self.widened = Widened(transaction, self.ledger)
         self.intent = Intent()
         self.mending = Mending(self)
 
@@ -131,7 +132,7 @@ class Work:
 
     def _widen(self) -> None:
         """See Note [Widened nodes]. The other levels, and IDA in a dry run, need every change in the ledger."""
-        classes, self._widening, options = sorted(self._widening), set(), self.options
+        classes, self._widening, options = self._widening, {}, self.options
         is_watched = options.dry_run and (self.schema.watches or self.initial.schema.watches)
         if options.level != "infer" or options.keep or is_watched:
             return
@@ -140,12 +141,16 @@ class Work:
         for stratum in (self.program.strata[number] for number in self.program.strata_reading(signals)):
             if stratum.chased or not all(isinstance(each, Implication) for each in stratum.reading(signals)):
                 self._anew |= stratum.predicates
+                self._growing -= stratum.predicates
 
     def _close(self, *, deny: bool) -> None:
         if self._widening:
             self._widen()
         closure = Closure(self.program, self.ledger, self.effects, self.settings.limits.inference_rounds)
-        closure.close(self._unsettled.update(), stated=self._stated, anew=sorted(self._anew), deny=deny)
+        growing, self._growing = self._growing & self.widened.signals(), set()
+        closure.close(
+            self._unsettled.update(), stated=self._stated, anew=sorted(self._anew), growing=growing, deny=deny
+        )
         if self.schema.identity and self.infers:
             self._assert_identity(self.schema.identity.label)
         self._unsettled, self._stated, self._anew = self.ledger.watch(), [], set()
@@ -177,11 +182,11 @@ class Work:
         if not infer:
             return
         before, after = old.sources_by_predicate(), self.program.sources_by_predicate()
-        self._anew |= {
-            predicate for predicate in before.keys() | after.keys() if before.get(predicate) != after.get(predicate)
-        }
+        changed = {each for each in before.keys() | after.keys() if before.get(each) != after.get(each)}
+        self._growing = {each for each in changed - self._anew if before.get(each, set()) < after.get(each, set())}
+        self._anew |= changed
         self._widening |= {
-            name
+            name: set(old.schema.superclasses(name))
             for name, declared in schema.classes.items()
             if declared.parents and not set(old.schema.superclasses(name)).issuperset(declared.parents)
         }
@@ -196,6 +201,7 @@ class Work:
     def infer_all_anew(self, also: Collection[Predicate] = ()) -> None:
         """For when the graph may have been written outside the guard."""
         self._anew |= {*self.program.stratum_of, *also}
+        self._growing = set()
         for relation, mirror in self.schema.mirrors.items():
             reader = Reader(self.ledger, self.transaction.stream)
             pairs = [reader.keep(row[0]) for row in reader.rows(statements.uneven_pairs(relation, mirror))]

@@ -1,5 +1,7 @@
 """The names that kgguard keeps for itself in the database."""
 
+from collections.abc import Iterable
+
 PREFIXES = ("_Kg", "_KG", "_kg")
 
 GUARDED = "_Kg"
@@ -16,6 +18,9 @@ ID = "_kg"
 
 INFERRED = "_kg_inferred"
 """On a node, the list of its inferred labels. On a relationship, true if it is inferred. Otherwise absent."""
+
+INFERENCE_MARK = "_KgInferred_"
+"""How a label begins which says that the one named by its rest is inferred, as if INFERRED listed that."""
 
 EXACT = "__rdf"
 """The ending of the key that holds a property's exact literals. It is the user's to read and write."""
@@ -42,6 +47,15 @@ UNGUARDED_LABELS = frozenset({META, *FOREIGN_LABELS})
 
 def is_reserved(name: str) -> bool:
     return name.startswith(PREFIXES)
+
+
+def inference_mark(label: str) -> str:
+    return INFERENCE_MARK + label
+
+
+def without_marks(labels: Iterable[str]) -> frozenset[str]:
+    """Those that users see."""
+    return frozenset(label for label in labels if label != GUARDED and not label.startswith(INFERENCE_MARK))
 
 
 def origin_prefix(head: str) -> str:

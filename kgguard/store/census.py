@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from kgguard.language.print_formulas import name
-from kgguard.model.reserved import GUARDED, INFERRED, PLACEHOLDER, UNGUARDED_LABELS, is_reserved
+from kgguard.model.reserved import GUARDED, INFERENCE_MARK, INFERRED, PLACEHOLDER, UNGUARDED_LABELS, is_reserved
 from kgguard.store.database import Answer
 
 Labels = frozenset[str]
@@ -75,7 +75,9 @@ class Census:
 
     def has_inferred_facts(self) -> bool:
         marked = f"WHERE x.{INFERRED} IS NOT NULL"
-        return bool(self._rows(f"RETURN EXISTS {{ (x:{GUARDED}) {marked} }} OR EXISTS {{ ()-[x]->() {marked} }}")[0][0])
+        widened = f"EXISTS {{ CALL db.labels() YIELD label WHERE label STARTS WITH '{INFERENCE_MARK}' RETURN label }}"
+        found = f"{widened} OR EXISTS {{ (x:{GUARDED}) {marked} }} OR EXISTS {{ ()-[x]->() {marked} }}"
+        return bool(self._rows(f"RETURN {found}")[0][0])
 
     def _holdings(self, elements: str) -> list[Holding]:
         rows = self._rows(f"{elements} UNWIND keys(x) AS key RETURN owner, key, valueType(x[key]), count(*)")

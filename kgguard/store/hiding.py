@@ -11,7 +11,7 @@ from typing import Any
 import neo4j
 from neo4j.graph import Graph, Node, Path, Relationship
 
-from kgguard.model.reserved import GUARDED, ID, INFERRED, PREFIXES
+from kgguard.model.reserved import ID, INFERRED, PREFIXES, without_marks
 
 _SCALARS = frozenset({str, int, float, bool, type(None)})
 
@@ -53,7 +53,7 @@ def scrub(value: Any) -> None:
 
 @lru_cache(maxsize=4096)
 def _shown_labels(labels: frozenset[str]) -> frozenset[str]:
-    return labels - {GUARDED}
+    return without_marks(labels)
 
 
 def _drop_keys(properties: dict[str, Any]) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from kgguard.compiler import columns as columns_of
 from kgguard.language.print_formulas import expression
-from kgguard.model.reserved import GUARDED, ID, INFERRED, PLACEHOLDER, origin_prefix
+from kgguard.model.reserved import GUARDED, ID, INFERRED, PLACEHOLDER, inference_mark, origin_prefix, without_marks
 from kgguard.model.states import LinkImage, LinkState, NodeImage, NodeState, Origin
 
 _ORIGIN = re.compile(origin_prefix(r"(\w+)") + r"([0-9]{1,19}(?: [0-9]{1,19})+)")
@@ -55,5 +55,5 @@ def link_image(columns: Sequence[Any]) -> LinkImage:
 @lru_cache(maxsize=4096)
 def _label_sets(labels: tuple[str, ...], inferred: tuple[str, ...]) -> tuple[frozenset[str], frozenset[str]]:
     """Shared between nodes: a graph has far fewer combinations of labels than nodes."""
-    shown = frozenset(labels) - {GUARDED}
-    return shown, shown & frozenset(inferred)
+    shown = without_marks(labels)
+    return shown, frozenset(label for label in shown if label in inferred or inference_mark(label) in labels)

@@ -6,21 +6,24 @@ from collections.abc import Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from kgguard.model.errors import InputError, suggest
-from kgguard.model.versions import Changes, Tally, Version, VersionName, read_version
+from kgguard.model.states import NodeState
+from kgguard.model.versions import Changes, NodeChange, Tally, Version, VersionName, read_version
 from kgguard.store.baseline import Tolerated, unpack_tolerated
 from kgguard.store.head import Head, Run, damaged, read_head
 from kgguard.store.packing import pack, unpack
-from kgguard.store.parts import joined, parts_of, read_part
+from kgguard.store.widening import Bits, gains, ids_in, pack_bits, unpack_bits
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_BARE = NodeState(frozenset(), frozenset(), {})
 _PAGE = 200
 _IN_RANGE = "CYPHER 5 MATCH (v:_KgVersion) WHERE $first <= v._kg_version <= $last"
 _PAGE_ELEMENTS = 20_000
 _CHANGES_OF = """CYPHER 5 MATCH (v:_KgVersion) WHERE v._kg_version IN $versions
-RETURN v._kg_version, v._kg_changes, v._kg_parts, v._kg_writer ORDER BY v._kg_version"""
+RETURN v._kg_version, v._kg_changes, v._kg_widened ORDER BY v._kg_version"""
 _HEADER = """v{._kg_version, ._kg_time, ._kg_recorded, ._kg_author, ._kg_message, ._kg_tag, ._kg_counts,
 ._kg_schema_version}"""
 
@@ -78,11 +81,14 @@ def version_properties(
     }
 
 
-def add_parts(version: dict[str, Any], parts: int, changed: int, ids: Sequence[int]) -> None:
-    """To the properties of a version. The parts have `changed` so many more nodes, between these ids."""
-    ids = [*ids, *(version[key] for key in ("_kg_lowest_id", "_kg_highest_id") if version[key] is not None)]
-    version |= {"_kg_parts": parts, "_kg_lowest_id": min(ids), "_kg_highest_id": max(ids)}
-    version["_kg_counts"][2] += changed
+def add_widened(version: dict[str, Any], widened: Bits, nodes: int) -> None:
+    """To the properties of a version, whose own changes do not hold these `nodes`."""
+    ids = [version[key] for key in ("_kg_lowest_id", "_kg_highest_id") if version[key] is not None]
+    for bits in widened.values():
+        if number := int.from_bytes(bits, "little"):
+            ids += next(ids_in(bits)), number.bit_length() - 1
+    version |= {"_kg_widened": pack_bits(widened), "_kg_lowest_id": min(ids), "_kg_highest_id": max(ids)}
+    version["_kg_counts"][2] += nodes
 
 
 def write_places(run: Run, version: int, places: Mapping[str, str]) -> None:
@@ -120,21 +126,21 @@ class Journal:
         _check_complete(range(max(first, 1), last + 1), {each.version for each in versions})
         return versions
 
-    def changes(self, first: int, last: int) -> Iterator[tuple[int, Changes]]:
-        """Both included, oldest first."""
-        text = f"{_IN_RANGE} RETURN v._kg_version, v._kg_changes, v._kg_parts, v._kg_writer ORDER BY v._kg_version"
+    def changes(self, first: int, last: int, *, widened: bool = True) -> Iterator[tuple[int, Changes]]:
+        """Both included, oldest first. The `widened` nodes only gained inferred labels, and are slow to read."""
+        text = f"{_IN_RANGE} RETURN v._kg_version, v._kg_changes, v._kg_widened ORDER BY v._kg_version"
         for start in range(max(first, 1), last + 1, _PAGE):
             end = min(start + _PAGE - 1, last)
             rows = self.run(text, {"first": start, "last": end}).rows
             _check_complete(range(start, end + 1), {row[0] for row in rows})
-            for number, packed, parts, writer in rows:
+            for number, packed, bits in rows:
                 own = _unpacked(number, packed)
-                yield number, joined(self._parts(number, parts, writer, None), own) if parts else own
+                yield number, self._with_widened(number, own, _gains(number, bits)) if bits and widened else own
 
     def changes_of_ids(self, ids: range, last: int) -> Iterator[Changes]:
         """The versions up to `last` that may have changed an element with one of these ids, oldest first.
 
-        A version that has parts comes as several changes.
+        Widened nodes come apart, and with nothing but the labels that they gained.
         """
         text = f"""{_IN_RANGE} AND v._kg_lowest_id < $stop AND v._kg_highest_id >= $start
         RETURN v._kg_version, reduce(sum = 0, count IN v._kg_counts | sum + count) ORDER BY v._kg_version"""
@@ -145,19 +151,24 @@ class Journal:
             page.append(number)
             elements += size
             if elements >= _PAGE_ELEMENTS or position == len(sizes):
-                for version, packed, parts, writer in self.run(_CHANGES_OF, {"versions": page}).rows:
-                    yield from self._parts(version, parts, writer, ids) if parts else ()
+                for version, packed, bits in self.run(_CHANGES_OF, {"versions": page}).rows:
+                    if bits:
+                        gained = _gains(version, bits, ids).items()
+                        yield Changes([NodeChange(each, _BARE, _gaining(_BARE, new)) for each, new in gained], [], {})
                     yield _unpacked(version, packed)
                 page, elements = [], 0
 
-    def _parts(self, number: int, count: int, writer: str, ids: range | None) -> Iterator[Changes]:
-        if len(parts := parts_of(self.run, writer)) != count:
-            raise damaged(f"version {number} should have {count:,} parts, and has {len(parts):,}")
-        for part in parts:
-            if ids is None or (part.lowest < ids.stop and part.highest >= ids.start):
-                with _reading(number):
-                    changes = read_part(self.run, part)
-                yield changes
+    def _with_widened(self, number: int, own: Changes, gained: Mapping[int, frozenset[str]]) -> Changes:
+        """The version holds only their ids. The rest of each is as the versions before it left it."""
+        states: dict[int, NodeState] = {}
+        for changes in self.changes_of_ids(range(min(gained), max(gained) + 1), number - 1):
+            for identity, before, after in changes.nodes:
+                if after and identity in gained:
+                    states[identity] = _gaining(states.get(identity, _BARE), after.labels) if before is _BARE else after
+        befores = ((identity, states.get(identity, _BARE)) for identity in gained)
+        nodes = [NodeChange(identity, before, _gaining(before, gained[identity])) for identity, before in befores]
+        context = {identity: state for identity, state in own.context.items() if identity not in gained}
+        return Changes([*nodes, *own.nodes], own.links, context)
 
     def schema(self, version: int) -> SchemaRecord:
         """The schema in force at a version."""
@@ -209,6 +220,21 @@ def _check_complete(wanted: range, found: Set[int]) -> None:
 def _unpacked(number: int, packed: bytes) -> Changes:
     with _reading(number):
         return unpack(packed)
+
+
+def _gains(number: int, packed: bytes, ids: range | None = None) -> dict[int, frozenset[str]]:
+    with _reading(number):
+        return gains(unpack_bits(packed), ids)
+
+
+def _gaining(state: NodeState, labels: frozenset[str]) -> NodeState:
+    return NodeState(*_label_sets(state.labels, state.inferred, labels), state.properties)
+
+
+@lru_cache(maxsize=1024)
+def _label_sets(*sets: frozenset[str]) -> tuple[frozenset[str], frozenset[str]]:
+    had, inferred, gained = sets
+    return had | gained, inferred | gained
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from kgguard.language.print_formulas import name, string
-from kgguard.model.reserved import INFERRED, PLACEHOLDER
+from kgguard.model.reserved import INFERRED, PLACEHOLDER, inference_mark
 from kgguard.store.head import Run
 
 Key = tuple[Any, ...]
@@ -59,8 +59,9 @@ class Search:
             yield from map(Member._make, run(text, {"keys": listed[start : start + _BATCH]}).rows[0][0])
 
     def _columns(self) -> str:
-        label = name(self.label or self.owner)
-        asserted = f"CASE WHEN n:{label} THEN NOT {string(self.label or self.owner)} IN coalesce(n.{INFERRED}, []) END"
+        label = self.label or self.owner
+        inferred = f"{string(label)} IN coalesce(n.{INFERRED}, []) OR n:{name(inference_mark(label))}"
+        asserted = f"CASE WHEN n:{name(label)} THEN NOT ({inferred}) END"
         key, values = (", ".join(f"n.{name(each)}" for each in names) for names in (self.key, self.properties))
         targets = ", ".join(_targets(relation, mirror) for relation, mirror in self.relations)
         return f"[elementId(n), [{key}], {asserted}, [{values}], [{targets}]]"

@@ -45,7 +45,7 @@ def origins(run: Run, facts: Collection[Sought]) -> dict[Sought, Origin]:
     for version, author, lowest, highest, edits in reversed(headers):
         within = ids[bisect_left(ids, lowest) : bisect_left(ids, highest + 1)] if edits else []
         if any(found[fact].version < version for each in within for fact in by_id.get(each, ())):
-            ((_, changes),) = Journal(run).changes(version, version)
+            ((_, changes),) = Journal(run).changes(version, version, widened=False)
             changed: list[NodeChange | LinkChange] = [*changes.nodes, *changes.links]
             for change in changed:
                 for fact in by_id.get(change.id, ()):

@@ -16,10 +16,10 @@ def pack(changes: Changes) -> bytes:
     label_sets: dict[tuple[frozenset[str], frozenset[str]], int] = {}
 
     def node(state: NodeState | None) -> tuple[int, Properties] | None:
-        return state and (label_sets.setdefault(state[:2], len(label_sets)), packed_properties(state.properties))
+        return state and (label_sets.setdefault(state[:2], len(label_sets)), _packed(state.properties))
 
     def link(state: LinkState | None) -> tuple[bool, Properties] | None:
-        return state and (state.inferred, packed_properties(state.properties))
+        return state and (state.inferred, _packed(state.properties))
 
     document = {
         "nodes": [(identity, node(before), node(after)) for identity, before, after in changes.nodes],
@@ -38,10 +38,10 @@ def unpack(packed: bytes) -> Changes:
 
     def node(entry: Sequence[Any]) -> NodeState:
         shown, inferred = label_sets[entry[0]]
-        return NodeState(shown, inferred, unpacked_properties(entry[1]))
+        return NodeState(shown, inferred, _unpacked(entry[1]))
 
     def link(entry: Sequence[Any] | None) -> LinkState | None:
-        return LinkState(entry[0], unpacked_properties(entry[1])) if entry else None
+        return LinkState(entry[0], _unpacked(entry[1])) if entry else None
 
     return Changes(
         [NodeChange(identity, old and node(old), new and node(new)) for identity, old, new in document["nodes"]],
@@ -53,7 +53,7 @@ def unpack(packed: bytes) -> Changes:
     )
 
 
-def packed_properties(properties: Properties) -> Properties:
+def _packed(properties: Properties) -> Properties:
     if _JSON_TYPES.issuperset(map(type, properties.values())):
         return properties
     return {key: _packed_value(key, value) for key, value in properties.items()}
@@ -65,7 +65,7 @@ def _packed_value(key: str, value: Any) -> Any:
     return value if type(value) in _JSON_TYPES else to_journal(key, value)
 
 
-def unpacked_properties(properties: dict[str, Any]) -> Properties:
+def _unpacked(properties: dict[str, Any]) -> Properties:
     if _JSON_TYPES.issuperset(map(type, properties.values())):
         return properties
     return {key: _unpacked_value(value) for key, value in properties.items()}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from kgguard.language.print_formulas import name
-from kgguard.model.reserved import INFERRED, PLACEHOLDER
+from kgguard.model.reserved import INFERRED, PLACEHOLDER, inference_mark
 from kgguard.model.states import NodeImage
 from kgguard.store.head import Run
 from kgguard.store.images import node_columns, node_image
@@ -37,7 +37,7 @@ def pairs(run: Run, label: str, key: str, relation: str) -> list[list[str]]:
 
 def is_asserted(run: Run, used: str, *, is_label: bool) -> bool:
     """Whether a label, or a type, is asserted anywhere."""
-    of_label = f"(n:{name(used)}) WHERE NOT $name IN coalesce(n.{INFERRED}, [])"
+    of_label = f"(n:{name(used)}&!{name(inference_mark(used))}) WHERE NOT $name IN coalesce(n.{INFERRED}, [])"
     pattern = of_label if is_label else f"()-[r:{name(used)}]->() WHERE r.{INFERRED} IS NULL"
     return bool(run(f"CYPHER 5 RETURN EXISTS {{ MATCH {pattern} }}", {"name": str(used)}).rows[0][0])
 

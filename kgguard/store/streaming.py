@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from kgguard.language.print_formulas import name
-from kgguard.model.reserved import GUARDED, ID, INFERRED, PLACEHOLDER, UNGUARDED_LABELS, is_reserved
+from kgguard.model.reserved import GUARDED, ID, INFERRED, PLACEHOLDER, UNGUARDED_LABELS, inference_mark, is_reserved
 from kgguard.model.states import Properties
 from kgguard.store.database import Database
 from kgguard.store.values import to_journal
@@ -95,6 +95,7 @@ class GraphStream(NamedTuple):
     def _as_member(self, row: Sequence[Any]) -> Member:
         (number, identity, labels, properties), is_linked = row
         hidden = () if self.inferred or type(listed := properties.get(INFERRED)) is not list else listed
+        hidden = hidden if self.inferred else [*hidden, *(label for label in labels if inference_mark(label) in labels)]
         shown = sorted(label for label in labels if label not in hidden and not is_reserved(label))
         return Member(Seen(number, identity, labels, _users_own(properties)), shown, is_linked)
 

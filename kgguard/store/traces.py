@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 
+from kgguard.model.reserved import INFERENCE_MARK
 from kgguard.store.database import Database
 from kgguard.store.head import Run
 
 _BATCHES = "IN TRANSACTIONS OF 20000 ROWS"
-_INFERRED_LABELS = "[label IN labels(n) WHERE label IN [] + n._kg_inferred]"
+_INFERRED_LABELS = f"[label IN labels(n) WHERE label IN [] + n._kg_inferred OR '{INFERENCE_MARK}' + label IN labels(n)]"
+_MARKS = f"[label IN labels(n) WHERE label STARTS WITH '{INFERENCE_MARK}']"
 _FOREIGN_LABELS = "[label IN labels(n) WHERE NOT label STARTS WITH '_Kg']"
 _WRITTEN = f"""any(key IN keys(n) WHERE NOT key IN ['_kg', '_kg_inferred'])
 OR any(label IN {_FOREIGN_LABELS} WHERE NOT label IN [] + coalesce(n._kg_inferred, []))
@@ -37,7 +39,7 @@ def unmark(database: Database, *, keep_inferred: bool) -> None:
         database.run(f"CYPHER 5 MATCH ()-[r]->() WHERE r._kg_inferred = true CALL (r) {{ DELETE r }} {_BATCHES}")
     marked = "MATCH ()-[r]->() WHERE r._kg IS NOT NULL OR r._kg_inferred IS NOT NULL"
     database.run(f"CYPHER 5 {marked} CALL (r) {{ REMOVE r._kg, r._kg_inferred }} {_BATCHES}")
-    withdraw = "" if keep_inferred else f"WITH n, {_INFERRED_LABELS} AS inferred REMOVE n:$(inferred)"
+    withdraw = f"WITH n, {_MARKS} + {'[]' if keep_inferred else _INFERRED_LABELS} AS lost REMOVE n:$(lost)"
     marked = "MATCH (n) WHERE n:_Kg OR n._kg IS NOT NULL OR n._kg_inferred IS NOT NULL"
     database.run(f"CYPHER 5 {marked} CALL (n) {{ {withdraw} REMOVE n:_Kg, n._kg, n._kg_inferred }} {_BATCHES}")
 

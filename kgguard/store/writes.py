@@ -8,6 +8,7 @@ from typing import Any
 import pytz
 from neo4j.time import DateTime
 
+from kgguard.model.reserved import INFERENCE_MARK
 from kgguard.store.head import Run
 
 _BATCH = 20_000
@@ -18,7 +19,9 @@ _LINKS = "MATCH ()-[r]->() WHERE elementId(r) IN"
 _PARTS = {
     "deleted_links": f"{_LINKS} $deleted_links DELETE r",
     "deleted_nodes": f"UNWIND $deleted_nodes AS row {_NODE} DELETE n",
-    "changed_nodes": f"UNWIND $changed_nodes AS row {_NODE} SET n += row[1] SET n:$(row[2]) REMOVE n:$(row[3])",
+    "changed_nodes": f"""UNWIND $changed_nodes AS row {_NODE}
+        WITH n, row, row[3] + [label IN labels(n) WHERE label STARTS WITH '{INFERENCE_MARK}'] AS lost
+        SET n += row[1] SET n:$(row[2]) REMOVE n:$(lost)""",
     "changed_links": f"{_LINKS} $changed_links SET r += $edits[elementId(r)]",
     "new_nodes": """UNWIND $new_nodes AS row CREATE (n:$(row[0])) SET n = row[1]
         RETURN collect(elementId(n)) AS new_nodes""",

@@ -44,7 +44,7 @@ def picture(ask):
     def own(properties):
         return sorted((key, repr(value)) for key, value in properties.items() if not key.startswith("_kg"))
 
-    nodes = ask("MATCH (n:!_KgMeta) RETURN [[l IN labels(n) WHERE l <> '_Kg'], properties(n)]")
+    nodes = ask("MATCH (n:!_KgMeta) RETURN [[l IN labels(n) WHERE NOT l STARTS WITH '_Kg'], properties(n)]")
     links = ask("MATCH (a)-[r]->(b) RETURN [type(r), properties(a), properties(r), properties(b)]")
     return (
         sorted((sorted(labels), own(properties)) for labels, properties in nodes),

@@ -79,7 +79,7 @@ def assert_history_is_true(driver, *, gapless=True):
                 links[identity] = (kind, start, end, *after)
     found = ask(driver, "MATCH (n:_Kg) RETURN n")
     assert len(found) == len(nodes)
-    assert nodes == {node["_kg"]: (node.labels - {"_Kg"}, _inferred(node), _plain(node)) for node in found}
+    assert nodes == {node["_kg"]: (_shown(node), _inferred(node), _plain(node)) for node in found}
     rows = ask(driver, "MATCH (a:_Kg)-[r]->(b:_Kg) RETURN [r, a._kg, b._kg]")
     assert len(rows) == len(links)
     assert links == {
@@ -97,7 +97,12 @@ def assert_sound(kg, driver, *, gapless=True):
 
 def _inferred(node):
     """Without a placeholder's origin, which the history does not hold."""
-    return {item for item in node.get("_kg_inferred", ()) if not item.startswith("_kg ")}
+    marked = {label for label in node.labels if f"_KgInferred_{label}" in node.labels}
+    return marked | {item for item in node.get("_kg_inferred", ()) if not item.startswith("_kg ")}
+
+
+def _shown(node):
+    return {label for label in node.labels if label != "_Kg" and not label.startswith("_KgInferred_")}
 
 
 def _plain(element):

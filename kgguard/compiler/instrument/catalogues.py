@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from kgguard.compiler.instrument.fragments import MARKER, OWN_VARIABLE, is_reserved, is_shown, shown_labels
-from kgguard.model.reserved import GUARDED, META
+from kgguard.model.reserved import META
 
 
 class Catalogue(NamedTuple):
@@ -42,7 +42,8 @@ CATALOGUES = {
     "db.schema.nodeTypeProperties": _catalogue(
         f"""CALL db.schema.nodeTypeProperties() YIELD nodeType AS #variant, nodeLabels AS #stored, {_PROPERTY_COLUMNS}
         WHERE NOT '{META}' IN #stored AND NOT '{MARKER}' IN #stored
-        WITH replace(#variant, ':`{GUARDED}`', '') AS #type, {shown_labels("#stored")} AS #labels, {_BY_KEY}""",
+        WITH reduce(#text = #variant, #own IN [#l IN #stored WHERE NOT {is_shown("#l")}] |
+          replace(#text, ':`' + #own + '`', '')) AS #type, {shown_labels("#stored")} AS #labels, {_BY_KEY}""",
         nodeType="#type",
         nodeLabels="#labels",
         **_PROPERTIES,

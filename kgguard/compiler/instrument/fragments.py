@@ -11,7 +11,7 @@ so that what was invalid stays invalid. With `[(e), 0]` the type is forgotten, a
 import re
 
 from kgguard.model.errors import InputError
-from kgguard.model.reserved import GUARDED, ID, INFERRED, PREFIXES
+from kgguard.model.reserved import GUARDED, ID, INFERENCE_MARK, INFERRED, PREFIXES
 from kgguard.model.source import Position
 
 OWN_VARIABLE = "_kg__"
@@ -65,7 +65,7 @@ def is_shown(name: str) -> str:
 
 
 def shown_labels(labels: str) -> str:
-    return f"[{MEMBER} IN {labels} WHERE {MEMBER} <> '{GUARDED}']"
+    return f"[{MEMBER} IN {labels} WHERE {MEMBER} <> '{GUARDED}' AND NOT {MEMBER} STARTS WITH '{INFERENCE_MARK}']"
 
 
 def shown_keys(keys: str) -> str:
