@@ -49,6 +49,6 @@ def _run(file: MigrationFile, commands: Commands, options: WriteOptions) -> Iter
 
     commands.run(command.statement for command in steps.before)
     for part in steps.parts:
-        adopt_large_graph(engine, options, None)
+        adopt_large_graph(engine, file, options, None)
         yield write(engine, Terms.of(file, options), partial(run, part))
     commands.run([*(command.statement for command in steps.after), *map(Cypher, deferred)])

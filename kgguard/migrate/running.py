@@ -95,7 +95,7 @@ class Runner:
         execution = Execution(file, tracker, commands, terms, self.progress, is_resumed=stored is not None)
         summaries, ran = [Summary()], list[str]()
         with self._explained(file, tracker):
-            adopt_large_graph(engine, self.options, self.progress)
+            adopt_large_graph(engine, file, self.options, self.progress)
             for outcome in execution.run(ran):
                 summaries = [Summary.of_all([*summaries, outcome.summary])]
                 self._outcome = Outcome.of_all([self._outcome, outcome])

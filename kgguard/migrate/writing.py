@@ -12,10 +12,13 @@ from kgguard.guard.outside import ADOPTION, begin_history
 from kgguard.guard.records import LinkRecord, NodeRecord
 from kgguard.guard.verdict import judge
 from kgguard.guard.work import Work
+from kgguard.language.parse import parse
 from kgguard.migrate.files import MigrationFile
+from kgguard.model.declarations import Class
 from kgguard.model.results import Outcome
+from kgguard.model.schema import Schema
 from kgguard.model.versions import Changes, LinkChange, NodeChange
-from kgguard.store.lookups import count_unknown
+from kgguard.store.lookups import count_unknown, count_unlabelled
 
 
 @dataclass(frozen=True)
@@ -35,13 +38,25 @@ class Terms:
         return replace(self, options=replace(self.options, **options))
 
 
-def adopt_large_graph(engine: Engine, options: WriteOptions, progress: Progress | None) -> None:
-    """Before the first write. A small graph is taken in by that write itself."""
-    head, _ = engine.retrying(engine.current_program)
+def adopt_large_graph(engine: Engine, file: MigrationFile, options: WriteOptions, progress: Progress | None) -> None:
+    """Before the first write, and before a new superclass, whose members would otherwise all be read at once.
+
+    Fewer additions are taken in by the write itself.
+    """
+    (head, stored), run = engine.retrying(engine.current_program), engine.database.run
     most = engine.settings.limits.adoption_at_once
-    if not head.adopted and (head.version or count_unknown(engine.database.run, head.next_id) > most):
+    if head.adopted:
+        is_due = count_unlabelled(run) > most and _adds_superclass(file, stored.schema)
+    else:
+        is_due = head.version > 0 or count_unknown(run, head.next_id) > most
+    if is_due:
         engine.settings.notify("Taking the existing graph into the history first.")
         Adoption(engine, WriteOptions(message=ADOPTION, at=options.at), None, False, progress).run()
+
+
+def _adds_superclass(file: MigrationFile, schema: Schema) -> bool:
+    classes = (each for each in (() if file.is_python else parse(file.source)) if isinstance(each, Class))
+    return any(not set(schema.superclasses(each.name)).issuperset(each.parents) for each in classes)
 
 
 def write(

@@ -89,6 +89,11 @@ def count_nodes(run: Run) -> int:
     return int(run("CYPHER 5 RETURN COUNT { (:_Kg) }", None).rows[0][0])
 
 
+def count_unlabelled(run: Run) -> int:
+    """The nodes without any label of kgguard's, from Neo4j's own counts."""
+    return int(run("CYPHER 5 RETURN COUNT { () } - COUNT { (:_Kg) } - COUNT { (:_KgMeta) }", None).rows[0][0])
+
+
 def count_unknown(run: Run, next_id: int) -> int:
     text = f"CYPHER 5 RETURN COUNT {{ {UNKNOWN_NODES} }} + COUNT {{ {UNKNOWN_LINKS} }}"
     return int(run(text, {"next": next_id}).rows[0][0])

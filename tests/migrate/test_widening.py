@@ -104,6 +104,17 @@ def test_the_ledger_holds_none_of_them(driver, neo4j_server, kg, files, ask):
         kg.diff(2)
 
 
+def test_many_members_that_were_written_outside_are_adopted_first(driver, neo4j_server, files, ask):
+    limits = kgguard.Limits(members_in_memory=10, elements=20, adoption_at_once=15, adoption_batch=15)
+    kg = kgguard.connect(driver, database=neo4j_server.database, limits=limits)
+    folder = files({"V1__a.kg": "CLASS A; CLASS B"})
+    kg.migrate(folder)
+    ask("UNWIND range(1, 40) AS n CREATE (:A {n: n})")
+    assert kg.migrate(files({"V2__c.kg": "CLASS C"})).version == 2
+    assert kg.migrate(files({"V3__b.kg": "CLASS A IS B"})).summary.nodes_changed == 40
+    assert (ask("MATCH (b:B) RETURN count(b)"), kg.check().ok) == ([40], True)
+
+
 def sort_labels(rows):
     return sorted(json.dumps(row, sort_keys=True) for row in rows.model_dump(mode="json")["rows"])
 
