@@ -15,6 +15,8 @@ from kgguard.model.reads import Aspect, Edge, Signal, reads_of
 from kgguard.model.reserved import PLACEHOLDER
 from kgguard.model.roaming import Roaming, matches_any_node
 from kgguard.model.schema import Schema
+from kgguard.model.source import Position
+from kgguard.model.syntax import place_of
 
 Predicate = Signal
 """A `label` or a `type`."""
@@ -123,11 +125,13 @@ def derivations(schema: Schema) -> Iterator[Derivation]:
     """Each `origin` is cut down to the part of its declaration that says so. Heads with new nodes are left out."""
     for name, declared in schema.classes.items():
         for parent in declared.parents:
-            yield Implication(Class(name, (parent,), at=declared.at), Signal("label", name), Signal("label", parent))
+            yield Implication(
+                Class(name, (parent,), at=_place(parent, declared.at)), Signal("label", name), Signal("label", parent)
+            )
     for name, relation in schema.relations.items():
         own, at = Signal("type", name), relation.at
         for parent in relation.parents:
-            yield Implication(Relation(name, (parent,), at=at), own, Signal("type", parent))
+            yield Implication(Relation(name, (parent,), at=_place(parent, at)), own, Signal("type", parent))
         if mirror := schema.mirrors.get(name):
             yield Implication(_mirroring(relation, schema.relations[mirror]), own, Signal("type", mirror), flipped=True)
         if relation.transitive:
@@ -200,7 +204,13 @@ def _mirroring(relation: Relation, mirror: Relation) -> Relation:
     declared = relation if relation.symmetric or relation.inverse else mirror
     if relation is mirror:
         return Relation(declared.name, symmetric=True, at=declared.at)
-    return Relation(declared.name, inverse=declared.inverse, at=declared.at)
+    return Relation(declared.name, inverse=declared.inverse, at=_place(declared.inverse or "", declared.at))
+
+
+def _place(name: str, declared: Position | None) -> Position | None:
+    """That of the declaration, unless another text added the name to it."""
+    own = place_of(name)
+    return own if own and (declared is None or own.source is not declared.source) else declared
 
 
 def _vertex(reader: _Reader) -> _Vertex:

@@ -73,6 +73,18 @@ def test_an_error_names_its_place(kg, files, ask, text, code, line):
     assert ask("MATCH (a:A) RETURN a") == []
 
 
+@pytest.mark.parametrize(
+    ("write", "line"),
+    [("MATCH (a:A) REMOVE a:B", 1), ("MATCH ()-[s:S]->() DELETE s", 2)],
+)
+def test_a_link_is_declared_where_a_later_file_added_it(kg, files, write, line):
+    first = "CLASS A; CLASS B; RELATION R; RELATION S; CREATE (:A)-[:R]->()"
+    kg.migrate(files({"V1__a.kg": first, "V2__b.kg": "CLASS A IS B;\nRELATION R IS S", "V3__c.kg": "CLASS C"}))
+    with pytest.raises(kgguard.Rejected) as refused:
+        kg.run(write)
+    assert f"V2__b.kg:{line}:" in refused.value.violations[0].declared_at
+
+
 def test_a_malformed_declaration_stops_the_run_before_anything_runs(kg, files):
     with pytest.raises(kgguard.InputError, match=r"V2__b\.kg:1"):
         kg.migrate(files({"V1__a.kg": PEOPLE, "V2__b.kg": "CLASS {"}))
