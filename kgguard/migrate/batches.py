@@ -33,8 +33,8 @@ from kgguard.store.hiding import holds_elements, scrub
 _PAGE = 10_000
 _NOTHING_BEGUN: Fields = {"begun": None, "batches": 0, "batches_done": 0}
 
-# Out of a map, Neo4j no longer knows the type of a value, and so allows every branch.
-_TAGGED = """[v IN [{{v: {0}}}.v] | CASE
+# Out of a mixed list, Neo4j no longer knows the type of a value, and so allows every branch.
+_TAGGED = """[v IN [{0}, 0, ''][..1] | CASE
   WHEN v IS :: NODE NOT NULL THEN ['node', elementId(v)]
   WHEN v IS :: RELATIONSHIP NOT NULL THEN ['link', elementId(v)]
   WHEN v IS :: LIST<NODE NOT NULL> AND v <> [] THEN ['nodes', [x IN v | elementId(x)]]
