@@ -59,7 +59,7 @@ class Adoption:
             if self._found.unchecked and not self.options.dry_run and not self._undo():
                 refusal.hint = _KEPT
             raise
-        return result.model_copy(update={"summary": _sum([*self._batches, result.summary])})
+        return result.model_copy(update={"summary": Summary.of_all([*self._batches, result.summary])})
 
     def _at_once(self) -> Outcome | int:
         """Or, if there is too much to take in for one transaction, how much."""
@@ -152,11 +152,3 @@ class Adoption:
 def _changes_schema(work: Work, applied: Resolved | None) -> bool:
     new = applied and work.initial.followed_by(applied.schema)
     return new is None or bool(new.missing_from(work.initial) or work.initial.missing_from(new))
-
-
-def _sum(summaries: list[Summary]) -> Summary:
-    totals = {
-        name: sum((getattr(each, name) for each in summaries), entry.default)
-        for name, entry in Summary.model_fields.items()
-    }
-    return Summary(**{**totals, "tolerated": summaries[-1].tolerated})

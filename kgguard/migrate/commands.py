@@ -19,6 +19,7 @@ from kgguard.model.source import Source
 from kgguard.model.statements import Cypher
 from kgguard.store import user_indexes
 from kgguard.store.database import Database
+from kgguard.store.indexes import await_one
 from kgguard.store.migration_lock import MigrationLock
 from kgguard.store.user_indexes import Indexes
 
@@ -97,7 +98,7 @@ class Commands:
             if key in record.found and key not in record.created:
                 continue
             try:
-                user_indexes.await_one(database, index)
+                await_one(database, index)
             except Error as error:
                 if (failure := user_indexes.failure_of(database, index)) is None:
                     raise

@@ -1,8 +1,9 @@
 """What the journal holds: versions, and the changes that each made."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from itertools import groupby
 from typing import NamedTuple
 
 from pydantic import BaseModel, ConfigDict
@@ -62,6 +63,13 @@ class Version(BaseModel):
     nodes: Tally
     relationships: Tally
     schema_changed: bool
+
+
+def ranges_of(versions: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """The first and the last of each stretch of consecutive numbers."""
+    for _, adjacent in groupby(enumerate(versions), lambda pair: pair[1] - pair[0]):
+        numbers = [number for _, number in adjacent]
+        yield numbers[0], numbers[-1]
 
 
 def read_version(text: str) -> int | datetime | str:

@@ -4,12 +4,9 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 from kgguard.language.print_formulas import name
-from kgguard.model.reserved import UNGUARDED_LABELS
 from kgguard.model.states import NodeImage
 from kgguard.store import lookups
 from kgguard.store.head import Run
-
-_USERS = f"!({'|'.join(sorted(UNGUARDED_LABELS))})"
 
 
 @dataclass(frozen=True)
@@ -48,7 +45,11 @@ class Holders:
 
     @property
     def _matching(self) -> str:
-        pattern = f"(:{_USERS})-[x]->(:{_USERS})" if self.on_links else f"(x:{_USERS})"
+        pattern = (
+            f"(:{lookups.USERS_LABELS})-[x]->(:{lookups.USERS_LABELS})"
+            if self.on_links
+            else f"(x:{lookups.USERS_LABELS})"
+        )
         tests = [
             *(f"x:{_any_of(choice)}" for choice in self.choices),
             *([f"NOT x:{_any_of(self.without)}"] if self.without else []),

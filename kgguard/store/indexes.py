@@ -59,7 +59,11 @@ def await_all(database: Database) -> None:
     """kgguard's, and not the user's."""
     for (index,) in database.run("SHOW INDEXES YIELD name, state WHERE state <> 'ONLINE' RETURN name").rows:
         if index in _OWN or index.startswith(_KEY):
-            database.run("CYPHER 5 CALL db.awaitIndex($index, $seconds)", {"index": index, "seconds": _WAIT_SECONDS})
+            await_one(database, index)
+
+
+def await_one(database: Database, index: str) -> None:
+    database.run("CYPHER 5 CALL db.awaitIndex($index, $seconds)", {"index": index, "seconds": _WAIT_SECONDS})
 
 
 def drop_all(database: Database) -> None:

@@ -11,10 +11,12 @@ from kgguard.store.head import Run
 from kgguard.store.images import link_columns, link_image, node_columns, node_image
 
 _BATCH = 20_000
-_USERS = f"!({'|'.join(sorted(UNGUARDED_LABELS))})"
+USERS_LABELS = f"!({'|'.join(sorted(UNGUARDED_LABELS))})"
 _NODE, _LINK = node_columns("n"), link_columns("r")
-UNKNOWN_NODES = f"MATCH (n:{_USERS}) WHERE NOT coalesce(n:_Kg AND n._kg IS :: INTEGER AND 0 < n._kg < $next, false)"
-UNKNOWN_LINKS = f"""MATCH (a:{_USERS})-[r]->(b:{_USERS})
+UNKNOWN_NODES = (
+    f"MATCH (n:{USERS_LABELS}) WHERE NOT coalesce(n:_Kg AND n._kg IS :: INTEGER AND 0 < n._kg < $next, false)"
+)
+UNKNOWN_LINKS = f"""MATCH (a:{USERS_LABELS})-[r]->(b:{USERS_LABELS})
 WHERE NOT coalesce(r._kg IS :: INTEGER AND 0 < r._kg < $next, false)"""
 
 LinkWithEnds = tuple[LinkImage, NodeImage, NodeImage]
@@ -53,7 +55,7 @@ def links_around(run: Run, elements: Sequence[str]) -> Iterator[LinkWithEnds]:
 
 
 def all_nodes(database: Database) -> Iterator[NodeImage]:
-    rows = database.stream(f"CYPHER 5 MATCH (n:{_USERS}) RETURN {_NODE}", only_reads=True)
+    rows = database.stream(f"CYPHER 5 MATCH (n:{USERS_LABELS}) RETURN {_NODE}", only_reads=True)
     return (node_image(row[0]) for row in rows)
 
 

@@ -2,8 +2,8 @@
 
 import json
 from dataclasses import dataclass, field, fields
-from itertools import groupby
 
+from kgguard.model.versions import ranges_of
 from kgguard.store.head import Run, damaged
 
 _READ = "CYPHER 5 MATCH (m:_KgMigration) RETURN m._kg_record ORDER BY m._kg_rank"
@@ -50,8 +50,7 @@ def read_record(run: Run, rank: int) -> MigrationRecord | None:
 
 def write_record(run: Run, record: MigrationRecord) -> None:
     # Each batch writes the record again, so its versions are kept as ranges.
-    runs = ([version for _, version in run] for _, run in groupby(enumerate(record.versions), lambda at: at[1] - at[0]))
-    stored = {**vars(record), "versions": [[each[0], each[-1]] for each in runs]}
+    stored = {**vars(record), "versions": list(ranges_of(record.versions))}
     run(_WRITE, {"rank": record.rank, "record": json.dumps(stored)})
 
 

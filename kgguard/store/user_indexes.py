@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from kgguard.language.print_formulas import name
 from kgguard.model.errors import CypherError, Error
 from kgguard.store.database import Database
+from kgguard.store.indexes import await_one
 
 Indexes = Mapping[str, str]
 
@@ -13,7 +14,6 @@ _LISTS = {
     "CONSTRAINT": f"SHOW CONSTRAINTS YIELD name, createStatement WHERE {_USERS}",
     "INDEX": f"SHOW INDEXES YIELD name, createStatement, owningConstraint WHERE {_USERS} AND owningConstraint IS NULL",
 }
-_WAIT_SECONDS = 24 * 3600
 
 
 def listed(database: Database) -> dict[str, str]:
@@ -34,10 +34,6 @@ def await_online(database: Database, among: Indexes) -> None:
 def not_online(database: Database) -> list[str]:
     text = f"SHOW INDEXES YIELD name, state WHERE state <> 'ONLINE' AND {_USERS} RETURN name"
     return [row[0] for row in database.run(text).rows]
-
-
-def await_one(database: Database, index: str) -> None:
-    database.run("CYPHER 5 CALL db.awaitIndex($index, $seconds)", {"index": index, "seconds": _WAIT_SECONDS})
 
 
 def failure_of(database: Database, index: str) -> str | None:

@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import groupby
 
 from kgguard.guard.reverting.declarations import facts_of_record
 from kgguard.guard.reverting.facts import Fact, Trails, Values, asserted, steps_between
 from kgguard.model.reserved import PLACEHOLDER
 from kgguard.model.states import NodeState
-from kgguard.model.versions import Changes, LinkChange, NodeChange
+from kgguard.model.versions import Changes, LinkChange, NodeChange, ranges_of
 from kgguard.store.journal import Journal
 
 Pair = tuple[str, int, int]
@@ -75,15 +74,9 @@ class Story:
 
 
 def changes_in(journal: Journal, versions: Sequence[int]) -> Iterator[tuple[int, Changes]]:
-    return (each for first, last in _runs(versions) for each in journal.changes(first, last))
+    return (each for first, last in ranges_of(versions) for each in journal.changes(first, last))
 
 
 def declaring(journal: Journal, versions: Sequence[int]) -> list[int]:
     """Those that changed the schema or the ontology."""
-    return [each.version for run in _runs(versions) for each in journal.versions(*run) if each.schema_changed]
-
-
-def _runs(versions: Sequence[int]) -> Iterator[tuple[int, int]]:
-    for _, adjacent in groupby(enumerate(versions), lambda pair: pair[1] - pair[0]):
-        numbers = [number for _, number in adjacent]
-        yield numbers[0], numbers[-1]
+    return [each.version for run in ranges_of(versions) for each in journal.versions(*run) if each.schema_changed]
